@@ -1,0 +1,1 @@
+"""The manifest, and confirming, freezing and comparing results."""

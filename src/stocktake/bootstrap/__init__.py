@@ -1,0 +1,1 @@
+"""Draw replicates of a fit, and turn draws into intervals."""

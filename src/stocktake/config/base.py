@@ -1,0 +1,42 @@
+"""What every block of settings has in common."""
+
+import re
+import unicodedata
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+LONGEST_NAME_BYTES = 100
+
+
+class Settings(BaseModel):
+    """A block of the config. Each field's docstring is its entry in config/README.md."""
+
+    model_config = ConfigDict(
+        extra="forbid",
+        frozen=True,
+        allow_inf_nan=False,
+        coerce_numbers_to_str=True,
+        use_attribute_docstrings=True,
+        # A job builds only the validators that it uses.
+        defer_build=True,
+    )
+
+
+def _usable_as_folder(name: str) -> str:
+    word = all(unicodedata.category(c)[0] in "LMN" or c in " _-." for c in name)
+    if not word or not re.fullmatch(r"[^ .-](.*[^ .])?", name):
+        raise ValueError(
+            "a name becomes a folder, so it takes letters of any script, digits and _, "
+            "with spaces, dots or hyphens between them. Rename it; free text goes in `title`"
+        )
+    if len(name.encode()) > LONGEST_NAME_BYTES:
+        raise ValueError(f"a name may take {LONGEST_NAME_BYTES} bytes at most. Shorten it")
+    return name
+
+
+Name = Annotated[str, AfterValidator(_usable_as_folder)]
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Probability = Annotated[float, Field(gt=0, lt=1)]
+Curve = Literal["schaefer", "fox", "pella_tomlinson"]

@@ -1,0 +1,36 @@
+"""The `data` block of an assessment."""
+
+from stocktake.config.base import Settings
+from stocktake.config.logbook import LogbookSource
+from stocktake.config.sources import SeriesSource, Source
+
+
+class Data(Settings):
+    """The tables of one assessment."""
+
+    series: SeriesSource | None = None
+    """Columns year, catch, and effort or index or several index_NAME; [se or se_NAME], [stock]."""
+    fleets: Source | None = None
+    """Columns year, fleet, catch, effort."""
+    survey: Source | None = None
+    """Columns year, index."""
+    vessels: Source | None = None
+    """Columns fleet, boats, crew (on one boat)."""
+    panel: Source | None = None
+    """Columns country, year, catch, and effort or both tonnage and fishers."""
+    logbook: LogbookSource | None = None
+    """Columns date, catch, effort; [vessel], [gear], [area], [trip], [species]."""
+    removals: Source | None = None
+    """Columns period, catch: everything taken from the stock, logged or not."""
+
+    def given(self) -> dict[str, Source]:
+        return {name: source for name, source in self if source is not None}
+
+    def files(self) -> dict[str, Source]:
+        """Every input file, with the source that describes it."""
+        return {path: s for table in self.given().values() for path, s in table.files().items()}
+
+    @property
+    def needs_standardising(self) -> bool:
+        """Whether a series would have to be made from other tables."""
+        return self.series is None and (self.fleets is not None or self.logbook is not None)

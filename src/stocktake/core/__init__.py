@@ -1,0 +1,1 @@
+"""What every stage shares: the production curve, the fit type, and files with schemas."""

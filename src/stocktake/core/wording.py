@@ -1,0 +1,48 @@
+"""Numbers and lists as a reader sees them. Files keep numbers unrounded."""
+
+import math
+from collections.abc import Iterable
+
+EMPTY = "–"
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant figures, and every digit before the point."""
+    if math.isnan(value):
+        return EMPTY
+    if math.isinf(value):
+        return "∞" if value > 0 else "-∞"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e12:
+        return f"{value:.{digits - 1}e}"
+    magnitude = math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
+    return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def ratio(value: float) -> str:
+    """The ICES rule: three significant figures when the first is 1, else two."""
+    if not math.isfinite(value):
+        return number(value)
+    return number(value, 3 if f"{abs(value):e}".startswith("1") else 2)
+
+
+def percent(share: float) -> str:
+    """A share in whole percent, which never rounds to none or all."""
+    if not math.isfinite(share):
+        return EMPTY
+    if 0 < share < 0.005:
+        return "<1%"
+    return ">99%" if 0.995 <= share < 1 else f"{share:.0%}"
+
+
+def count(how_many: int, noun: str, plural: str = "") -> str:
+    return f"{how_many:,} {noun if how_many == 1 else plural or noun + 's'}"
+
+
+def listing(items: Iterable[object], most: int = 12, last: str = "and") -> str:
+    """Such as "a, b and c", or "a, b and 7 more"."""
+    words = [str(item) for item in items]
+    if len(words) > most:
+        words = [*words[:most], f"{len(words) - most:,} more"]
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)

@@ -1,0 +1,1 @@
+"""Rent, its optima, and the fleet that would earn them."""

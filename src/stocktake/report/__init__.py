@@ -1,0 +1,1 @@
+"""Tables, figures and documents, written once against the fit type."""

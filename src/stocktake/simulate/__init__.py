@@ -1,0 +1,1 @@
+"""Biomass through history and into the future, and the advice that follows."""
