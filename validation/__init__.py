@@ -1,0 +1,1 @@
+"""Stocktake's numbers beside each paper's and each peer's. `make validation` writes the page."""
