@@ -1,0 +1,201 @@
+"""Priors, stated in a quantity's natural units."""
+
+import math
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, model_validator
+
+from stocktake.config.base import Settings
+from stocktake.core.wording import listing, number
+
+Resilience = Literal["very_low", "low", "medium", "high"]
+Pair = tuple[float, float]
+
+# Froese, Demirel, Coro, Kleisner and Winker 2017, Estimating fisheries reference points from
+# catch and resilience, table 2.
+RESILIENCE: dict[str, Pair] = {
+    "very_low": (0.015, 0.1),
+    "low": (0.05, 0.5),
+    "medium": (0.2, 0.8),
+    "high": (0.6, 1.5),
+}
+
+# The keys that each state a whole prior, and how an error offers them.
+FORMS = {
+    "range": "`range`",
+    "median": "`median` with `cv` or `log_sd`",
+    "resilience": "`resilience`",
+    "fixed": "`fixed`",
+    "uniform": "`uniform`",
+    "log_uniform": "`log_uniform`",
+    "precision_gamma": "`precision_gamma`",
+}
+LOGNORMAL_FORMS = ("range", "median", "resilience")
+
+_NORMAL_95 = 1.959963984540054
+# Beyond these, sums on the log scale overflow or lose every digit.
+_SMALLEST, _LARGEST = 1e-100, 1e100
+_NARROWEST, _WIDEST = 1e-4, 100.0
+# Bounds further than this many standard deviations from the median keep next to nothing.
+_FURTHEST_BOUND = 5.0
+
+
+class Prior(Settings):
+    """What is believed of a positive quantity before the data are seen.
+
+    Short forms: `[0.2, 0.8]` is a range, `medium` a resilience class and `0.3` a fixed value.
+    """
+
+    range: Pair | None = None
+    """A lognormal prior with 95% of its weight between these two values."""
+    median: float | None = None
+    """The median of a lognormal prior. Give `cv` or `log_sd` with it."""
+    cv: float | None = None
+    """Its coefficient of variation, such as 0.3 for 30%."""
+    log_sd: float | None = None
+    """Its standard deviation on the log scale."""
+    resilience: Resilience | None = None
+    """For r, a range by class: 0.015 to 0.1, 0.05 to 0.5, 0.2 to 0.8, or 0.6 to 1.5."""
+    fixed: float | None = None
+    """A value taken as known."""
+    uniform: Pair | None = None
+    """Equal weight on every value between these two."""
+    log_uniform: Pair | None = None
+    """Equal weight on every logarithm between these two values."""
+    precision_gamma: Pair | None = None
+    """For a standard deviation s, the shape and rate of a gamma prior on 1/s²."""
+    bounds: Pair | None = None
+    """Values outside these two are ruled out of a lognormal prior."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, value: Any) -> Any:
+        if isinstance(value, bool):
+            raise ValueError("a prior is not yes or no. Give a range, such as [0.2, 0.8]")
+        if isinstance(value, list | tuple):
+            value = {"range": value}
+        elif isinstance(value, str) and not _is_number(value):
+            value = {"resilience": value}
+        elif isinstance(value, str | int | float):
+            value = {"fixed": value}
+        if isinstance(value, dict) and isinstance(value.get("resilience"), str):
+            return {**value, "resilience": "_".join(value["resilience"].lower().split())}
+        return value
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self._require_one_form()
+        for key in ("median", "cv", "log_sd", "fixed"):
+            _require_positive(key, getattr(self, key))
+        for key in ("range", "uniform", "log_uniform", "bounds"):
+            _require_ends(key, getattr(self, key), from_zero=key in ("uniform", "bounds"))
+        for value in self.precision_gamma or ():
+            _require_positive("precision_gamma", value)
+        if self.form in LOGNORMAL_FORMS:
+            self._require_usable_width()
+        elif self.bounds:
+            raise ValueError(f"`bounds` cut a lognormal prior, not `{self.form}`. Remove them")
+        return self
+
+    def _require_one_form(self) -> None:
+        spreads = [key for key in ("cv", "log_sd") if getattr(self, key) is not None]
+        if spreads and self.median is None:
+            raise ValueError(f"`{spreads[0]}` goes with `median`. Add that, or remove it")
+        given = [f"`{form}`" for form in FORMS if getattr(self, form) is not None]
+        if not given:
+            raise ValueError("the prior is empty. Give `range`, or `median` with `cv`")
+        if len(given) > 1:
+            raise ValueError(f"{listing(given)} each state a whole prior. Keep one")
+        if self.median is not None and len(spreads) != 1:
+            raise ValueError("`median` needs one measure of spread. Give either `cv` or `log_sd`")
+
+    def _require_usable_width(self) -> None:
+        centre, sd = self.lognormal
+        if sd < _NARROWEST:
+            raise ValueError("the prior is as narrow as one value. Widen it, or use `fixed`")
+        if sd > _WIDEST:
+            raise ValueError(f"a log-scale spread of {sd:g} says nothing. Use {_WIDEST:g} or less")
+        if self.bounds:
+            low, high = (math.log(max(end, _SMALLEST)) for end in self.bounds)
+            if max(low - centre, centre - high) > _FURTHEST_BOUND * sd:
+                raise ValueError(
+                    f"`bounds` rule out nearly all of a prior whose median is "
+                    f"{number(math.exp(centre))}. Check the units of both"
+                )
+
+    @property
+    def form(self) -> str:
+        """The key of FORMS that states this prior."""
+        return next(form for form in FORMS if getattr(self, form) is not None)
+
+    @property
+    def lognormal(self) -> Pair:
+        """The mean and standard deviation of the logarithm, for the LOGNORMAL_FORMS."""
+        if self.median is not None:
+            return math.log(self.median), self.log_sd or math.sqrt(math.log1p((self.cv or 0) ** 2))
+        low, high = map(math.log, self.range or RESILIENCE[str(self.resilience)])
+        return (low + high) / 2, (high - low) / (2 * _NORMAL_95)
+
+    @property
+    def text(self) -> str:
+        """The prior as a report states it."""
+        if self.fixed is not None:
+            return f"fixed at {number(self.fixed)}"
+        if self.precision_gamma:
+            return "1/s² is gamma with shape {:g} and rate {:g}".format(*self.precision_gamma)
+        if ends := self.uniform or self.log_uniform:
+            return f"{self.form.replace('_', '-')} from {ends[0]:g} to {ends[1]:g}"
+        centre, sd = self.lognormal
+        median, low, high = (number(math.exp(centre + z * sd * _NORMAL_95)) for z in (0, -1, 1))
+        text = f"lognormal with median {median} and 95% from {low} to {high}"
+        if self.resilience:
+            text = f"{self.resilience.replace('_', ' ')} resilience: {text}"
+        return text + (", cut at {:g} and {:g}".format(*self.bounds) if self.bounds else "")
+
+
+def stated_as(*forms: str, bounds: bool = True) -> AfterValidator:
+    """Limits a field to the forms that suit it: `Annotated[Prior, stated_as("range", "fixed")]`."""
+
+    def require(prior: Prior) -> Prior:
+        if prior.form not in forms:
+            choices = listing((FORMS[form] for form in forms), last="or")
+            raise ValueError(f"`{prior.form}` does not apply to this quantity. Use {choices}")
+        if prior.bounds and not bounds:
+            raise ValueError("`bounds` do not apply to this quantity. Remove them")
+        return prior
+
+    return AfterValidator(require)
+
+
+LognormalPrior = Annotated[Prior, stated_as("range", "median", bounds=False)]
+
+
+def _is_number(text: str) -> bool:
+    """YAML reads 1e5 as text."""
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def _require_positive(key: str, value: float | None) -> None:
+    if value is not None and value <= 0:
+        raise ValueError(
+            f"`{key}` must be above zero, not {value:g}. State it in natural units, not logarithms"
+        )
+    if value is not None and not _SMALLEST <= value <= _LARGEST:
+        raise ValueError(f"`{key}` of {value:g} is beyond what can be computed. Check the units")
+
+
+def _require_ends(key: str, ends: Pair | None, *, from_zero: bool) -> None:
+    if ends is None:
+        return
+    low, high = ends
+    if low >= high:
+        remedy = "Put the lower first" if low > high else "For one known value, use `fixed`"
+        raise ValueError(f"`{key}` runs from {low:g} to {high:g}, so it holds nothing. {remedy}")
+    if low == 0 and not from_zero:
+        raise ValueError(f"`{key}` is on the log scale, so it cannot start at 0. Raise that end")
+    _require_positive(key, low or None)
+    _require_positive(key, high)
