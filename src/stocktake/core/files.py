@@ -38,7 +38,9 @@ def write_document(
     path: Path, name: str, version: int, content: dict[str, Any], indent: int | None = 1
 ) -> None:
     document = {"format": name, "version": version, **content}
-    write_text(path, json.dumps(document, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
+    write_text(
+        path, json.dumps(document, indent=indent, ensure_ascii=False, allow_nan=False) + "\n"
+    )
 
 
 def read_document(path: Path, name: str, version: int) -> dict[str, Any]:

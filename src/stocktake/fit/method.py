@@ -12,7 +12,7 @@
 
 Optional too, for the diagnostics that refit a model. `fit` is the fit to all the data:
 
-    refit(fit, cuts, settings) -> list[Fit]
+    refit(fit, data, settings, cuts) -> list[Fit]
         Estimates alone, for each shortened Series in `cuts`; a cut that cannot be fitted gives
         a Fit with a failed check. Each has a table `predicted_index` (series, time, value)
         for every observation of the full fit up to the cut's last catch year.
@@ -27,7 +27,15 @@ Optional too, for the diagnostics that refit a model. `fit` is the fit to all th
 from importlib import import_module
 from types import ModuleType
 
+from stocktake.core.checks import Check
+from stocktake.core.errors import CannotFitError
+from stocktake.core.fit import Fit
+
 
 def method_module(method: str) -> ModuleType:
     """Imported on demand, so that a job pays only for the method it runs."""
     return import_module(f"stocktake.fit.{method}")
+
+
+def failed_fit(error: CannotFitError) -> Fit:
+    return Fit(checks=(Check("fitted", "fail", error.detail, error.remedy),))
