@@ -29,7 +29,7 @@ def simulate_panel(
     *,
     r: float = 0.6,
     K: float = 32_000.0,
-    q: float = 6e-7,
+    q: float = 5e-7,
     q_spread: float = 0.0,
     k_spread: float = 0.0,
     trend: float = 0.0,
@@ -43,7 +43,7 @@ def simulate_panel(
     """
     own_q = q * rng.lognormal(0.0, q_spread, countries)
     own_k = K * rng.lognormal(0.0, k_spread, countries)
-    usual_f = r * np.linspace(0.0015**0.2, 0.55**0.2, countries) ** 5
+    usual_f = r * np.geomspace(0.0015, 0.55, countries)
     f = usual_f[:, None] * np.exp(_wander(rng, countries, years))
     effort = f / (own_q[:, None] * np.exp(trend * np.arange(1 - years, 1)))
 
