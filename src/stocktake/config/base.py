@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
@@ -22,6 +22,12 @@ class Settings(BaseModel):
         defer_build=True,
     )
 
+    def plain(self, *keys: str) -> dict[str, Any]:
+        """The keys that the user set (of `keys`, if any), as plain values for a job to validate."""
+        return self.model_dump(
+            mode="json", by_alias=True, exclude_unset=True, include=set(keys) or None
+        )
+
 
 def _usable_as_folder(name: str) -> str:
     word = all(unicodedata.category(c)[0] in "LMN" or c in " _-." for c in name)
@@ -33,6 +39,16 @@ def _usable_as_folder(name: str) -> str:
     if len(name.encode()) > LONGEST_NAME_BYTES:
         raise ValueError(f"a name may take {LONGEST_NAME_BYTES} bytes at most. Shorten it")
     return name
+
+
+def require_distinct(named: dict[str, Any]) -> dict[str, Any]:
+    """Names become folders, and Windows and macOS do not tell `Hake` from `hake`."""
+    seen: dict[str, str] = {}
+    for name in named:
+        twin = seen.setdefault(unicodedata.normalize("NFC", name).casefold(), name)
+        if twin != name:
+            raise ValueError(f"{twin} and {name} would share a folder. Rename one")
+    return named
 
 
 Name = Annotated[str, AfterValidator(_usable_as_folder)]

@@ -20,13 +20,17 @@ class MethodEntry:
     """False where the fit brings its own draws, or has none."""
     estimates_catch: bool = False
     """Whether it can do with a catch that is unknown."""
+    quick_to_refit: bool = True
+    """False where peels and hindcasts are run only when the config asks for them."""
     rank: int = 0
-    """Of fits with the same verdict, the lowest rank leads a report that names no model."""
+    """The lowest rank leads a report that names no model. From STATIC_RANK on, a curve is static."""
 
     def settings_class(self) -> type[Settings]:
         module, name = self.settings.split(".")
         return getattr(import_module(f"stocktake.config.{module}"), name)
 
+
+STATIC_RANK = 2
 
 METHODS = {
     "equilibrium": MethodEntry("Equilibrium", "classical.EquilibriumSettings", ("series",), rank=3),
@@ -47,7 +51,7 @@ METHODS = {
         estimates_catch=True,
     ),
     "bayesian": MethodEntry(
-        "Bayesian state-space", "bayesian.BayesianSettings", ("series",), bootstrapped=False
+        "Bayesian state-space", "bayesian.BayesianSettings", ("series",), bootstrapped=False, quick_to_refit=False
     ),
 }
 

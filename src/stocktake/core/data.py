@@ -44,6 +44,18 @@ class Dataset:
         series = None if table is None else Series.from_table(table[table["stock"] == stock])
         return StockData(series, self.tables)
 
+    def findings_on(self, stock: str, name: str) -> pd.DataFrame:
+        """The rows of `notices` or `rejected_stocks` that concern a stock."""
+        table = self.findings.get(name)
+        if table is None or table.empty:
+            return pd.DataFrame(columns=["stock", "verdict", "detail"])
+        return table[table["stock"].isin(["", stock])]
+
+    def then(self, later: "Dataset") -> "Dataset":
+        """These data with what a later stage made of them."""
+        findings = merge([self.findings, later.findings])
+        return Dataset(self.tables | later.tables, self.schemas | later.schemas, findings)
+
     def write(self, folder: Path) -> None:
         for name, schema in self.schemas.items():
             schema.write(folder, self.tables[name])

@@ -87,6 +87,16 @@ def read_fits(path: Path, draws: Sequence[Path] = ()) -> list[Fit]:
     ]
 
 
+def fits_by_stock(files: Sequence[Path], draws: Sequence[Path] = ()) -> dict[str, list[Fit]]:
+    """Each stock's fits in the order of the files. A model's files lie in folders of its name."""
+    stocks: dict[str, list[Fit]] = {}
+    for file in files:
+        own = [path for path in draws if path.parent.name == file.parent.name]
+        for fit in read_fits(file, own):
+            stocks.setdefault(fit.stock, []).append(fit)
+    return stocks
+
+
 def write_draws(path: Path, samples: Mapping[str, Sample]) -> None:
     """Each stock's draws from one model."""
     rows: list[tuple[str, str, str, Array]] = []

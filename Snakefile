@@ -1,0 +1,4 @@
+CONFIG_FILE = "config/config.yaml"
+
+
+include: "workflow/Snakefile"

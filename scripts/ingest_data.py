@@ -1,0 +1,14 @@
+from pathlib import Path
+
+from stocktake.config.data import Data
+from stocktake.ingest.stage import ingest
+from stocktake.workflow.job import running
+
+with running(globals()) as job:
+    dataset = ingest(
+        job.wildcards["assessment"],
+        Data.model_validate(job.params["data"]),
+        Path(),
+        allow_unknown_catch=job.params["allow_unknown_catch"],
+    )
+    dataset.write(job.own(job.output("data")))

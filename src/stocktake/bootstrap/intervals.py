@@ -1,0 +1,41 @@
+"""Percentile intervals from a fit's draws."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stocktake.core.arrays import Array, quantiles
+from stocktake.core.fit import Fit, Interval
+
+# The ends of a 95% interval from fewer draws than this are just the extremes.
+FEWEST_DRAWS = 40
+
+
+def _enough(draws: Array) -> Array:
+    return np.sum(~np.isnan(draws), axis=0) >= FEWEST_DRAWS
+
+
+def interval_of(draws: Array) -> Interval:
+    if not _enough(draws):
+        return Interval(np.nan, np.nan, np.nan)
+    with np.errstate(invalid="ignore", over="ignore"):
+        se = np.std(draws[~np.isnan(draws)] - draws[~np.isnan(draws)][0], ddof=1)
+    return Interval(float(se), *quantiles(draws).tolist())
+
+
+def with_intervals(fit: Fit) -> Fit:
+    """The fit with an interval for whatever has an estimate and draws but no interval yet."""
+    if not len(fit.draws):
+        return fit
+    intervals = {
+        name: interval_of(draws)
+        for name, draws in fit.draws.quantities.items()
+        if name != "objective" and fit.gives(name)
+    }
+    estimates = fit.history(fit.estimate)
+    bands = {
+        name: np.where(_enough(draws) & ~np.isnan(estimates[name]), quantiles(draws), np.nan)
+        for name, draws in fit.history(fit.draws).items()
+        if name in estimates
+    }
+    return replace(fit, intervals=intervals | fit.intervals, bands=bands | fit.bands)

@@ -1,0 +1,97 @@
+"""One assessment: its data, its models, and what is asked of them."""
+
+from functools import reduce
+from operator import or_
+from typing import TYPE_CHECKING, Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from stocktake.config.advice import AdviceSettings, ProjectionSettings
+from stocktake.config.base import Name, Settings, require_distinct
+from stocktake.config.data import Data
+from stocktake.config.diagnostics import BootstrapSettings, DiagnosticSettings
+from stocktake.config.economics import EconomicsSettings, FleetReductionSettings
+from stocktake.config.methods import METHODS
+from stocktake.config.reporting import ReportSettings
+from stocktake.config.standardise import StandardiseSettings
+from stocktake.config.units import Units
+from stocktake.core.wording import listing
+
+if TYPE_CHECKING:
+    ModelSettings = Any
+else:
+    _EVERY_METHOD = reduce(or_, (entry.settings_class() for entry in METHODS.values()))
+    ModelSettings = Annotated[_EVERY_METHOD, Field(discriminator="method")]
+
+
+class Assessment(Settings):
+    """One assessment. It needs only `data` and `models`."""
+
+    title: str | None = None
+    """The heading of its report. The assessment's name, if left out."""
+    simulated: bool = False
+    """Label every page as made from simulated data."""
+    data: Data = Field(default_factory=Data)
+    """Its tables."""
+    units: Units = Field(default_factory=Units)
+    """The units of its data."""
+    standardise: StandardiseSettings = Field(default_factory=StandardiseSettings)
+    """How fleets and a survey become one series."""
+    models: Annotated[dict[Name, ModelSettings], Field(min_length=1)]
+    """Its models, under names of your choosing. Each has a `method`."""
+    bootstrap: BootstrapSettings = Field(default_factory=BootstrapSettings)
+    """Its bootstrap."""
+    diagnostics: DiagnosticSettings = Field(default_factory=DiagnosticSettings)
+    """The diagnostics that refit its models."""
+    economics: EconomicsSettings | None = None
+    """Prices and costs, for rent and its optima."""
+    fleet_reduction: FleetReductionSettings = Field(default_factory=FleetReductionSettings)
+    """The targets and bans for a `vessels` table."""
+    advice: AdviceSettings = Field(default_factory=AdviceSettings)
+    """The basis of advice."""
+    projections: ProjectionSettings = Field(default_factory=ProjectionSettings)
+    """The scenarios to project."""
+    report: ReportSettings = Field(default_factory=ReportSettings)
+    """Its report."""
+
+    _distinct_models = field_validator("models")(require_distinct)
+
+    @model_validator(mode="after")
+    def _models_have_their_data(self) -> Self:
+        tables = set(self.data.given()) | ({"series"} if self.data.needs_standardising else set())
+        for name, model in self.models.items():
+            for table in METHODS[model.method].tables[:1]:
+                if table not in tables:
+                    raise ValueError(
+                        f"model {name} ({model.method}) needs a `{table}` table. "
+                        "Name its file under `data`"
+                    )
+        if self.advice.model is not None and self.advice.model not in self.models:
+            raise ValueError(
+                f"`advice` names the model {self.advice.model}, which is not among `models`. "
+                f"Choose from {listing(self.models)}"
+            )
+        return self
+
+    @property
+    def series_models(self) -> list[ModelSettings]:
+        return [m for m in self.models.values() if "series" in METHODS[m.method].tables]
+
+    @property
+    def allows_unknown_catch(self) -> bool:
+        return all(METHODS[model.method].estimates_catch for model in self.series_models)
+
+    @property
+    def is_standardised(self) -> bool:
+        """Whether the standardise stage has work: always for fleets, for a logbook on demand."""
+        wanted = self.data.fleets is not None or bool(self.series_models)
+        return self.data.needs_standardising and wanted
+
+    @property
+    def has_economics(self) -> bool:
+        return self.economics is not None or self.data.vessels is not None
+
+    @property
+    def is_simulated(self) -> bool:
+        """Said by the user, or evident from a table that no file holds."""
+        return self.simulated or any(not source.files() for source in self.data.given().values())

@@ -1,0 +1,79 @@
+"""Whether the data could identify a stock at all, whatever is fitted to them."""
+
+from itertools import combinations
+
+import numpy as np
+
+from stocktake.core.arrays import Array
+from stocktake.core.checks import Check
+from stocktake.core.fit import Fit
+from stocktake.core.series import Index, Series
+from stocktake.core.wording import listing, number, percent
+
+FLAT = 1.3
+"""An index whose highest level is under this many times its lowest is flat."""
+NARROW = 2.0
+REVERSAL = 1.2
+"""A turn against the trend counts once the index has moved by this factor."""
+CONFLICT = -0.5
+_FEWEST_SHARED_YEARS = 5
+
+
+def _smoothed(index: Index) -> Array:
+    """Logs averaged over three values, so that one noisy year is not taken for contrast."""
+    return np.convolve(np.log(index.values), np.ones(3) / 3, mode="valid")
+
+
+def _contrast(indices: list[Index]) -> Check:
+    paths = [_smoothed(index) for index in indices]
+    span = float(np.exp(max(np.ptp(path) for path in paths)))
+    rise = float(np.exp(max(np.max(path - np.minimum.accumulate(path)) for path in paths)))
+    fall = float(np.exp(max(np.max(np.maximum.accumulate(path) - path) for path in paths)))
+    remedy = (
+        "Add years in which the stock was at another level, or use `bayesian` with priors on r "
+        "and depletion."
+    )
+    detail = f"The index's highest level is {number(span)} times its lowest"
+    if span < FLAT:
+        return Check("contrast", "fail", f"{detail}: flat data cannot identify the stock.", remedy)
+    if min(rise, fall) < REVERSAL:
+        way, turn = ("falls", "recovers") if fall > rise else ("rises", "falls back")
+        detail = (
+            f"The index only {way}, and never {turn} by {percent(REVERSAL - 1)}. Such data cannot "
+            "identify the stock well: a large, slow one looks like a small, productive one."
+        )
+        return Check("contrast", "warn", detail, remedy)
+    if span < NARROW:
+        return Check("contrast", "warn", f"{detail}, which shows little of the curve.", remedy)
+    return Check("contrast", "pass", f"{detail}, and it both falls and rises.")
+
+
+def _conflicts(first: Index, second: Index) -> bool:
+    """Whether two indices run against each other over the years that both span."""
+    years = first.years[(first.years >= second.years[0]) & (first.years <= second.years[-1])]
+    if len(years) < _FEWEST_SHARED_YEARS:
+        return False
+    paths = [np.interp(years, index.years, np.log(index.values)) for index in (first, second)]
+    return all(np.ptp(path) > 0 for path in paths) and np.corrcoef(paths)[0, 1] < CONFLICT
+
+
+def _agreement(indices: list[Index]) -> Check:
+    pairs = [f"{a.name} against {b.name}" for a, b in combinations(indices, 2) if _conflicts(a, b)]
+    if not pairs:
+        return Check("index_agreement", "pass", "No two indices have opposite trends.")
+    return Check(
+        "index_agreement",
+        "warn",
+        f"Indices have opposite trends: {listing(pairs)}. They cannot both track the stock.",
+        "Fit each as a model of its own with `indices`, rather than a compromise between them.",
+    )
+
+
+def data_checks(fit: Fit, series: Series) -> list[Check]:
+    """Checks on the indices that the fit used."""
+    used = set(fit.tables["residuals"]["series"]) if "residuals" in fit.tables else set()
+    indices = [index.observed() for index in series.abundance() if index.name in used]
+    indices = [index for index in indices if len(index.values) >= 3]
+    if not indices:
+        return []
+    return [_contrast(indices), *([_agreement(indices)] if len(indices) > 1 else [])]

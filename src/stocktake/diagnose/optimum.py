@@ -1,0 +1,73 @@
+"""Whether a fit's optimum is the only one, and how sharply the data mark it."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.diagnostics import DiagnosticSettings
+from stocktake.core.checks import Check
+from stocktake.core.data import StockData
+from stocktake.core.fit import Fit
+from stocktake.core.wording import count, listing, number
+from stocktake.diagnose.diagnosis import Diagnosis
+from stocktake.fit.model import Model
+
+SUPPORT = 1.92
+"""A negative log likelihood within this of the least is inside the 95% region."""
+SAME_OBJECTIVE = 0.01
+SAME_ESTIMATE = 0.05
+_COMPARED = ("msy", "K", "b_bmsy", "f_fmsy")
+
+
+def _agreement(fit: Fit, trials: pd.DataFrame, starts: int) -> Check:
+    excess = trials["objective"] - fit.value("objective")
+    apart = pd.DataFrame({q: (trials[q] - fit.value(q)).abs() / fit.value(q) for q in _COMPARED})
+    elsewhere = (apart > SAME_ESTIMATE).any(axis=1)
+    detail = (
+        f"Of {count(starts, 'random start')}, {len(trials)} converged, "
+        f"{int((~elsewhere).sum())} of them to this fit."
+    )
+    remedy = "Fix the shape or the initial depletion, or give priors, so that one optimum remains."
+    if (elsewhere & (excess < -SAME_OBJECTIVE)).any():
+        detail += f" Another optimum is better by {number(-excess.min(), 2)} in log likelihood."
+        return Check("random_starts", "fail", detail, remedy)
+    rivals = trials.loc[elsewhere & (excess < SUPPORT), "msy"]
+    if len(rivals):
+        ends = listing(dict.fromkeys(number(end) for end in (rivals.min(), rivals.max())), last="to")
+        detail += f" {len(rivals)} found a different answer that fits about as well (MSY {ends})."
+        return Check("random_starts", "warn", detail, remedy)
+    if elsewhere.all():
+        return Check("random_starts", "warn", f"{detail} The fit is hard to find again.", remedy)
+    worse = " The rest stopped at optima that fit clearly worse." if elsewhere.any() else ""
+    return Check("random_starts", "pass", detail + worse)
+
+
+def random_starts(
+    model: Model, fit: Fit, data: StockData, settings: DiagnosticSettings
+) -> Diagnosis:
+    if not settings.starts or not hasattr(model.method, "restart"):
+        return Diagnosis()
+    rng = model.stream(fit.stock, "starts")
+    found = model.method.restart(fit, data, model.settings, settings.starts, rng)
+    trials = pd.DataFrame({name: found[name] for name in ("objective", *_COMPARED)})
+    return Diagnosis([_agreement(fit, trials, settings.starts)], {"random_starts": trials})
+
+
+def profiles(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettings) -> Diagnosis:
+    if not settings.profiles or not hasattr(model.method, "profile"):
+        return Diagnosis()
+    table = model.method.profile(fit, data, model.settings)
+    table = table.assign(excess=table["objective"] - fit.value("objective"))
+    open_ends = []
+    for quantity, rows in table.sort_values("value").groupby("quantity", sort=False):
+        excess = rows["excess"].to_numpy()
+        least = int(np.argmin(excess))
+        for side, end, at in (("low", excess[: least + 1], 0), ("high", excess[least:], -1)):
+            if end.max() < SUPPORT:
+                open_ends.append(f"{quantity} as {side} as {number(rows['value'].iloc[at])}")
+    if open_ends:
+        detail = f"The likelihood is flat: it does not rule out {listing(open_ends, last='or')}."
+        check = Check("profile", "warn", detail, "Give a prior from a similar stock.")
+    else:
+        names = listing(dict.fromkeys(table["quantity"]))
+        check = Check("profile", "pass", f"The likelihood bounds {names} on both sides.")
+    return Diagnosis([check], {"profiles": table})

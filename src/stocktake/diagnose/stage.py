@@ -1,0 +1,48 @@
+"""The diagnose stage: intervals, and the checks that every method shares."""
+
+from dataclasses import replace
+
+from stocktake.bootstrap.intervals import with_intervals
+from stocktake.config.diagnostics import DiagnosticSettings
+from stocktake.core.checks import Check
+from stocktake.core.data import Dataset
+from stocktake.core.fit import Fit
+from stocktake.diagnose.acceptance import acceptance_list
+from stocktake.diagnose.contrast import data_checks
+from stocktake.diagnose.diagnosis import Diagnosis
+from stocktake.diagnose.optimum import profiles, random_starts
+from stocktake.diagnose.plausibility import shape_checks
+from stocktake.diagnose.residuals import residual_tests
+from stocktake.diagnose.retrospective import hindcast, retrospective
+from stocktake.diagnose.uncertainty import uncertainty_checks
+from stocktake.fit.model import Model
+
+
+def _warnings_on_data(dataset: Dataset, stock: str) -> list[Check]:
+    notices = dataset.findings_on(stock, "notices")
+    details = notices.loc[notices["verdict"] == "warn", "detail"]
+    return [Check("data", "warn", " ".join(details))] if len(details) else []
+
+
+def diagnose(model: Model, fit: Fit, dataset: Dataset, settings: DiagnosticSettings) -> Fit:
+    """The fit with its intervals, all its checks, and the tables behind them."""
+    if not len(fit.estimate):
+        return fit
+    fit, data = with_intervals(fit), dataset.of(fit.stock)
+    parts = [
+        Diagnosis(_warnings_on_data(dataset, fit.stock)),
+        Diagnosis(data_checks(fit, data.series) if data.series else []),
+        Diagnosis(shape_checks(fit)),
+        residual_tests(fit),
+        Diagnosis(uncertainty_checks(fit)),
+    ]
+    # Refitting a model that has already failed would only describe the failure.
+    if data.series is not None and fit.verdict != "fail":
+        refits = (retrospective, hindcast, random_starts, profiles)
+        parts += [diagnostic(model, fit, data, settings) for diagnostic in refits]
+    fit = replace(
+        fit,
+        checks=(*fit.checks, *(check for part in parts for check in part.checks)),
+        tables=fit.tables | {name: t for part in parts for name, t in part.tables.items()},
+    )
+    return replace(fit, tables=fit.tables | acceptance_list(model, fit))

@@ -1,0 +1,40 @@
+"""Read and check everything that an assessment will use, before any earlier result is touched."""
+
+from pathlib import Path
+
+from stocktake.config.assessment import Assessment
+from stocktake.core.data import Dataset
+from stocktake.core.errors import InputError
+from stocktake.fit.model import Model
+from stocktake.fit.stage import validate
+from stocktake.ingest.stage import ingest
+from stocktake.standardise.stage import standardise
+
+
+def preflight(name: str, assessment: Assessment, root: Path, config_file: str) -> Dataset:
+    """The data as the fits will see them. Raises InputError if they or a model cannot be used."""
+    unknown_catch = assessment.allows_unknown_catch
+    dataset = ingest(name, assessment.data, root, allow_unknown_catch=unknown_catch)
+    if assessment.is_standardised:
+        dataset = dataset.then(standardise(name, dataset, assessment.standardise))
+    for model_name, settings in assessment.models.items():
+        try:
+            _suits_a_stock(Model(name, model_name, settings, seed=0), dataset)
+        except InputError as error:
+            place = f"{config_file}, assessments.{name}.models.{model_name}"
+            raise InputError(f"{place}: {error}") from error
+    return dataset
+
+
+def _suits_a_stock(model: Model, dataset: Dataset) -> None:
+    """A model that suits only some of many stocks is no mistake: the others get a failed fit."""
+    errors = []
+    for stock in dataset.stocks(model.assessment):
+        if dataset.findings_on(stock, "rejected_stocks").empty:
+            try:
+                return validate(model, dataset.of(stock))
+            except InputError as error:
+                errors.append(error)
+    if errors:
+        raise errors[0]
+    return None

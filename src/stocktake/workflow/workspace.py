@@ -1,0 +1,93 @@
+"""The project folder while a run builds in it: one run at a time, and nothing lost on failure."""
+
+import errno
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from stocktake.core.errors import InputError
+from stocktake.core.files import PARTIAL_SUFFIX
+
+RESULTS = Path("results")
+STATE = Path(".stocktake")
+"""Locks and caches. Nothing in it is a result, and it may be deleted between runs."""
+KEPT = STATE / "kept"
+
+# Lines that `stocktake run` passes on from among Snakemake's.
+ERROR_MARK = "Stocktake error: "
+NOTE_MARK = "Stocktake: "
+
+
+def explain(error: InputError | OSError) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    place = error.filename or "the project folder"
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return f"The disk is full, so {place} cannot be written. Free some space and run again."
+    if error.errno in (errno.EROFS, errno.EACCES, errno.EPERM):
+        return (
+            f"{place} is read-only, or closed to you. Change its permissions, "
+            "or copy the project to a folder that you can write to."
+        )
+    return f"{place}: {error.strerror or error}."
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """End the process on bad input with the message alone, where Snakemake would add a trace."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        for line in explain(error).splitlines():
+            print(ERROR_MARK + line, file=sys.stderr, flush=True)
+        os._exit(1)
+
+
+def lock_project(root: Path = Path()) -> FileLock:
+    """Wait for any other run. The system frees the lock when its holder dies, however it dies."""
+    (root / STATE / "jobs").mkdir(parents=True, exist_ok=True)
+    lock = FileLock(root / STATE / "run.lock", thread_local=False)
+    try:
+        lock.acquire(blocking=False)
+    except Timeout:
+        print(f"{NOTE_MARK}waiting for another run of this project.", file=sys.stderr, flush=True)
+        lock.acquire()
+    return lock
+
+
+def _files(folder: Path) -> list[Path]:
+    return [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
+
+
+def keep_results() -> None:
+    """Hold on to the results, since Snakemake deletes a job's outputs before it runs the job.
+
+    Hard links take no space, and outputs are replaced, never written into.
+    """
+    release_results()
+    for file in _files(RESULTS):
+        if file.name.endswith(PARTIAL_SUFFIX):
+            (RESULTS / file).unlink(missing_ok=True)
+        elif not {"logs", "receipts"} & set(file.parts[:-1]):
+            (KEPT / file).parent.mkdir(parents=True, exist_ok=True)
+            # Some file systems have no hard links; a rebuild is then the only way back.
+            with suppress(OSError):
+                os.link(RESULTS / file, KEPT / file)
+
+
+def restore_results() -> None:
+    """Put back what a failed run removed and did not replace."""
+    for file in _files(KEPT):
+        if not (RESULTS / file).exists():
+            (RESULTS / file).parent.mkdir(parents=True, exist_ok=True)
+            (KEPT / file).replace(RESULTS / file)
+    release_results()
+
+
+def release_results() -> None:
+    shutil.rmtree(KEPT, ignore_errors=True)
