@@ -16,7 +16,7 @@ from stocktake.ingest.logbook_removals import monthly_removals, own_sum, read_re
 from stocktake.ingest.logbook_review import describe, review
 from stocktake.ingest.logbook_rules import account_for_rows, apply_rules
 from stocktake.ingest.logbook_tables import LOGBOOK, REMOVALS, month_numbers
-from stocktake.synthetic.logbook import example_logbook
+from stocktake.synthetic.logbook import Simulated, example_logbook
 
 
 def add_logbook(dataset: Dataset, data: Data, root: Path) -> None:
@@ -48,11 +48,15 @@ def _add_records(dataset: Dataset, source: LogbookSource, data: Data, root: Path
         dataset.add(REMOVALS, read_removals(dataset, data.removals, root, outcome.logged))
 
 
-def _add_simulated(dataset: Dataset, settings: LogbookSimulation) -> None:
-    fishery, simulated = example_logbook(settings)
+def add_simulated_tables(dataset: Dataset, simulated: Simulated) -> None:
     dataset.add(LOGBOOK, simulated.logbook)
     months = np.unique(month_numbers(simulated.logbook["date"]))
     dataset.add(REMOVALS, monthly_removals(pd.Series(simulated.removals, months), "given"))
+
+
+def _add_simulated(dataset: Dataset, settings: LogbookSimulation) -> None:
+    fishery, simulated = example_logbook(settings)
+    add_simulated_tables(dataset, simulated)
     truth = {
         "r_per_year": settings.r,
         "K": fishery.K,
