@@ -62,7 +62,7 @@ class Records:
     def files(self) -> list[Linked]:
         return [self.main, *(part for part in (self.gears, self.catches) if part is not self.main)]
 
-    def labels(self, name: str) -> pd.Categorical:
+    def labels(self, name: str) -> "pd.Categorical[str]":
         """The gear, or the area, of each row of `gears`."""
         if name in self.gears.frame:
             return pd.Categorical(self.gears.frame[name])

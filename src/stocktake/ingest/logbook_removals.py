@@ -53,7 +53,7 @@ def read_removals(dataset: Dataset, source: Source, root: Path, logged: pd.Serie
         {"first": first, "length": length, "catch": table.frame["catch"].to_numpy()}
     )
     totals = rows.groupby(["first", "length"])["catch"].sum(skipna=False).dropna().reset_index()
-    parts = [_spread(*total, logged) for total in totals.itertuples(index=False)]
+    parts = [_spread(logged, *total) for total in totals.itertuples(index=False)]
     removals = pd.concat(parts).sort_index() if parts else pd.DataFrame(columns=["catch", "basis"])
     _check_cover(table, removals["catch"], logged)
     table.record(dataset)
@@ -102,7 +102,7 @@ def _months(table: Table) -> tuple[Codes, Codes]:
     return first, length
 
 
-def _spread(first: int, length: int, total: float, logged: pd.Series) -> pd.DataFrame:
+def _spread(logged: pd.Series, first: int, length: int, total: float) -> pd.DataFrame:
     """A period's total over its months. Those outside the logbook's span get an even share."""
     months = np.arange(first, first + length)
     inside = (months >= logged.index.min()) & (months <= logged.index.max())

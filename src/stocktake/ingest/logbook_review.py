@@ -176,14 +176,14 @@ def describe(dataset: Dataset, *, confidential: bool) -> None:
             )
     span = np.arange(months.index.min(), months.index.max() + 1)
     months = months.reindex(span, fill_value=0)
+    removals = floats(by_month(dataset.tables[REMOVALS.name]).reindex(span))
     monthly = {
         "period": period_labels(span),
         "time": span / 12,
         "trips": months["trips"].to_numpy(),
         "catch": floats(months["catch"]),
-        "removals": floats(by_month(dataset.tables[REMOVALS.name]).reindex(span)),
+        "removals": np.where(months["catch"].isna(), np.nan, removals),
     }
-    monthly["removals"] = np.where(np.isnan(monthly["catch"]), np.nan, monthly["removals"])
     cells = cells.assign(cpue=cells["catch"] / cells["effort"]).reset_index()
     add_findings(
         dataset,

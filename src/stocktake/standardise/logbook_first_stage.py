@@ -50,6 +50,7 @@ class Production:
 @dataclass(frozen=True)
 class FirstStage:
     trips: Trips
+    sums: Sums
     general: Production
     schaefer: Production
     """With every effort elasticity held at 1."""
@@ -101,7 +102,8 @@ class FirstStage:
 def first_stage(trips: Trips, *, vessel_effects: bool = False) -> FirstStage:
     """Fit the general production function, and the Schaefer restriction beside it."""
     vessel_effects = vessel_effects and trips.by_vessel
-    swept = demean(Sums.of(trips), np.ones((1, trips.units)), vessel_effects=vessel_effects)
+    sums = Sums.of(trips)
+    swept = demean(sums, np.ones((1, trips.units)), vessel_effects=vessel_effects)
 
     def production(names: dict[str, int]) -> Production:
         solution = solve(swept, names)
@@ -138,7 +140,8 @@ def first_stage(trips: Trips, *, vessel_effects: bool = False) -> FirstStage:
             bool(solution.anchored[0]),
         )
 
-    return FirstStage(trips, production(terms(trips)), production(terms(trips, schaefer=True)))
+    general, schaefer = production(terms(trips)), production(terms(trips, schaefer=True))
+    return FirstStage(trips, sums, general, schaefer)
 
 
 def _clusters(trips: Trips) -> bool:

@@ -40,15 +40,17 @@ class Trips:
         vessels = sum(name != "" for name in names)
         named = (logbook["vessel"] != "").to_numpy() & (vessels > 1)
         unit = np.where(named, vessel, len(names) + logbook["trip"].to_numpy())
+        # Summing by unit is several times quicker with each unit's entries side by side.
+        order = np.argsort(unit, kind="stable")
         return cls(
             months,
             int(period.min()),
-            period - period.min(),
-            gear,
-            area,
-            pd.factorize(unit, sort=True)[0],
-            floats(logbook["catch"]),
-            floats(logbook["effort"]),
+            period[order] - period.min(),
+            gear[order],
+            area[order],
+            pd.factorize(unit[order])[0],
+            floats(logbook["catch"])[order],
+            floats(logbook["effort"])[order],
             gears,
             areas,
             vessels,

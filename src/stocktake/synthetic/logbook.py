@@ -112,7 +112,7 @@ def _stock(fishery: Fishery, harvest_rates: Array, rng: np.random.Generator) -> 
     return biomass
 
 
-def _named(kind: str, codes: np.ndarray, levels: int) -> pd.Categorical:
+def _named(kind: str, codes: np.ndarray, levels: int) -> "pd.Categorical[str]":
     width = len(str(levels))
     return pd.Categorical.from_codes(
         codes, pd.Index([f"{kind} {level + 1:0{width}d}" for level in range(levels)])

@@ -17,14 +17,16 @@ def compare_growth(problem: Problem, chosen: Growth) -> pd.DataFrame:
     Standard errors here take the first stage as given.
     """
     settings, trips = problem.settings, problem.trips
-    fits = {(settings.production, settings.growth): chosen}
+    fits: dict[tuple[str, str], Growth] = {(settings.production, settings.growth): chosen}
     for form, production in problem.stage.forms.items():
         record = problem.record(production)
         for name in dict.fromkeys((settings.growth, "filter", "ols")):
             if (form, name) not in fits and record.lags.sum() >= FEWEST_LAGS:
                 fits[form, name] = SECOND_STAGES[name](record)
-    totals = (trips.per_period(values)[problem.span] for values in (trips.catch, trips.effort))
-    fits["aggregate", "cpue_like"] = cpue_like(*totals, problem.removals)
+    catch, effort = (
+        trips.per_period(values)[problem.span] for values in (trips.catch, trips.effort)
+    )
+    fits["aggregate", "cpue_like"] = cpue_like(catch, effort, problem.removals)
 
     rows = []
     for (form, name), growth in fits.items():

@@ -32,19 +32,19 @@ class _Regression:
 def _regress(record: Record, weights: Real, gamma: Real = 1.0, spread: Real = 1.0) -> _Regression:
     """Equation 14 on the index to the power 1/gamma, with variances in proportion to `spread`."""
     log_index, _, catch = record.scaled
-    gamma, weights = floats(gamma).reshape(-1, 1), weights * record.lags
+    gamma, weight = floats(gamma).reshape(-1, 1), floats(weights * record.lags)
     level = np.exp(log_index / gamma)
     now, change = level[:, :-1], np.diff(level)
     regressors = np.stack([now, -(now**2), np.broadcast_to(-catch[:, :-1], now.shape)], axis=1)
-    weighted = regressors * (weights / spread)[:, None]
+    weighted = regressors * (weight / spread)[:, None]
     inverse = invert(weighted @ regressors.mT)
     coefficients = (inverse @ (weighted @ change[..., None]))[..., 0]
     residuals = change - (coefficients[:, None] @ regressors)[:, 0]
     with np.errstate(divide="ignore", invalid="ignore"):
-        variance = np.sum(weights * residuals**2 / spread, axis=1) / weights.sum(axis=1)
+        variance = np.sum(weight * residuals**2 / spread, axis=1) / weight.sum(axis=1)
         # The last two terms are the Jacobian that makes this a density of the observed index.
         each = np.log(variance[:, None] * spread) / 2 + np.log(gamma) - log_index[:, 1:] / gamma
-    objective = np.sum(weights * (each + 0.5), axis=1)
+    objective = np.sum(weight * (each + 0.5), axis=1)
     return _Regression(
         coefficients, inverse, level[:, 1:] - residuals, residuals, variance, objective
     )

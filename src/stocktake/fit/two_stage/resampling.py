@@ -17,7 +17,6 @@ from stocktake.core.fit import Fit, Sample
 from stocktake.fit.two_stage.filtering import process_sd_at, refiltered
 from stocktake.fit.two_stage.growth import FEWEST_LAGS, Growth, Record
 from stocktake.fit.two_stage.problem import REGRESSIONS, Problem
-from stocktake.standardise.logbook_trips import Sums
 from stocktake.standardise.logbook_within import coefficients, demean, resample, solve, terms
 
 # How many numbers the first stages of one batch may hold at a time.
@@ -45,7 +44,7 @@ def weight_batches(problem: Problem, replicates: int, rng: np.random.Generator) 
 def first_stages(problem: Problem, batches: Iterable[Array]) -> Replicates:
     """The first stage for each row of unit weights, from the units' sums alone."""
     trips, settings = problem.trips, problem.settings
-    sums, names = Sums.of(trips), terms(trips, schaefer=settings.production == "schaefer")
+    sums, names = problem.stage.sums, terms(trips, schaefer=settings.production == "schaefer")
     vessel_effects = settings.vessel_effects and trips.by_vessel
     parts = []
     for weights in batches:
@@ -110,7 +109,7 @@ def _second_stages(
     original = problem.record()
     start = floats([fit.value(name) for name in "rsq"]) / original.units[0]
     estimate = fit.value("process_sd") / np.sqrt(problem.per_year)
-    process_sd = process_sd_at(original, start, estimate, rng.random(size))
+    process_sd = process_sd_at(original, start, estimate, floats(rng.random(size)))
     shocks = process_sd[:, None] * rng.standard_normal((size, periods))
     # With these shocks the process noise, like the sampling noise, is there twice.
     growth = refiltered(record, start, np.sqrt(2) * process_sd, shocks[:, :-1])
