@@ -28,8 +28,8 @@ def simulate_panel(
     years: int = 10,
     *,
     r: float = 0.6,
-    K: float = 32_000.0,
-    q: float = 5e-7,
+    K: float = 26_000.0,
+    q: float = 6e-7,
     q_spread: float = 0.0,
     k_spread: float = 0.0,
     trend: float = 0.0,
@@ -84,7 +84,7 @@ def example_panel() -> pd.DataFrame:
     of consecutive years. Catch is in thousands of tonnes.
     """
     rng = stream(1, "panel", "example")
-    table = simulate_panel(rng, q_spread=0.35, process_sd=0.03).table
+    table = simulate_panel(rng, q_spread=0.1, process_sd=0.01).table
     number, year = np.divmod(np.arange(len(table)), 10)
     # Eleven countries join late, and three of the others miss a year in the middle.
     late = (number % 2 == 0) & (year < np.where(number < 8, 4, 3))

@@ -6,11 +6,12 @@ from scipy.special import fdtrc
 
 from stocktake.core.arrays import Array, Mask, floats
 from stocktake.core.checks import Check
+from stocktake.core.regression import two_sided_p
 from stocktake.core.wording import count, listing, number, percent
 from stocktake.fit.panel import search
 from stocktake.fit.panel.design import Panel
 from stocktake.fit.panel.estimation import TRENDS, Solution, Versions
-from stocktake.fit.panel.inference import Errors, catchability_t, two_sided
+from stocktake.fit.panel.inference import Errors, catchability_t
 from stocktake.fit.panel.quantities import country_biomass, mean_capacity, unbounded
 from stocktake.fit.panel.refits import CONSTANT_STOCK, LAST_CATCH, MODEL
 
@@ -68,7 +69,8 @@ def _over_countries(name: str, panel: Panel, affected: Mask, detail: str, remedy
 
 def catchability(panel: Panel, solution: Solution, errors: Errors) -> Check:
     t = catchability_t(panel, solution, errors)
-    weak = ~((t > 0) & (two_sided(t, len(panel.countries) - 1) < SIGNIFICANCE))
+    p = floats([two_sided_p(each, len(panel.countries) - 1) for each in t])
+    weak = ~((t > 0) & (p < SIGNIFICANCE))
     least = f"{'the least t is' if panel.by_country else 't is'} {number(t.min(), 2)}"
     if not weak.any():
         detail = f"Catchability is above zero at the 5% level: {least}."

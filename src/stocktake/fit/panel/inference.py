@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtr
 
 from stocktake.core.arrays import Array, floats
+from stocktake.core.regression import two_sided_p
 from stocktake.fit.panel.design import Panel
 from stocktake.fit.panel.estimation import Solution
 
@@ -22,6 +22,8 @@ class Errors:
 
     classical: Array
     clustered: Array
+    robust: Array
+    """Variances alone, allowing each pair of years its own noise (HC3), as the bootstrap does."""
     identified: bool
     """False where some change in the parameters leaves every fitted catch as it is."""
     leverage: Array
@@ -58,10 +60,12 @@ def standard_errors(panel: Panel, solution: Solution) -> Errors:
     slopes /= length
     sizes, axes = np.linalg.eigh(slopes.T @ slopes)
     bread = (axes / np.maximum(sizes, _SINGULAR)) @ axes.T
-    leverage = np.clip(np.einsum("ij,ij->i", slopes @ bread, slopes), 0.0, _MOST_LEVERAGE)
+    pull = slopes @ bread
+    leverage = np.clip(np.einsum("ij,ij->i", pull, slopes), 0.0, _MOST_LEVERAGE)
+    robust = (residuals / (1.0 - leverage)) ** 2 @ pull**2 / length**2
 
     firsts = np.r_[0, np.cumsum(panel.paired.sum(axis=1))[:-1]]
-    influence = np.add.reduceat(slopes * residuals[:, None], firsts) @ bread
+    influence = np.add.reduceat(pull * residuals[:, None], firsts)
     clustered = influence.T @ influence * groups / (groups - 1) * (n - 1) / (n - k)
     if panel.by_country:
         # A country's residuals sum to nothing against its own q, so clustering misses the noise
@@ -70,16 +74,14 @@ def standard_errors(panel: Panel, solution: Solution) -> Errors:
         clustered[own, own] += (residuals**2 / (1.0 - leverage)) @ slopes[:, own] ** 2
     classical = bread * (residuals @ residuals) / (n - k)
     scale = np.outer(length, length)
-    return Errors(classical / scale, clustered / scale, bool(sizes[0] > _SINGULAR), leverage)
+    return Errors(
+        classical / scale, clustered / scale, robust, bool(sizes[0] > _SINGULAR), leverage
+    )
 
 
 def _spread(gradients: Array, covariance: Array) -> Array:
     """The delta method, one row of `gradients` a quantity."""
     return np.sqrt(np.maximum(np.einsum("ij,ij->i", gradients @ covariance, gradients), 0.0))
-
-
-def two_sided(t: Array, freedom: int) -> Array:
-    return 2.0 * stdtr(freedom, -np.abs(t))
 
 
 def coefficients(panel: Panel, solution: Solution) -> dict[str, Array]:
@@ -121,14 +123,14 @@ def coefficient_table(panel: Panel, solution: Solution, errors: Errors) -> pd.Da
     ):
         table[f"se{suffix}"] = _spread(gradients, covariance) if errors.identified else np.nan
         table[f"t{suffix}"] = table["estimate"] / table[f"se{suffix}"]
-        table[f"p{suffix}"] = p = two_sided(floats(table[f"t{suffix}"]), freedom)
+        table[f"p{suffix}"] = p = [two_sided_p(t, freedom) for t in table[f"t{suffix}"]]
         table[f"stars{suffix}"] = [next((s for level, s in STARS if v < level), "") for v in p]
     return table
 
 
 def catchability_t(panel: Panel, solution: Solution, errors: Errors) -> Array:
-    """Each country's q over the larger of its two standard errors."""
-    variance = np.maximum(np.diag(errors.classical), np.diag(errors.clustered))
+    """Each country's q over the larger of its robust and clustered standard errors."""
+    variance = np.maximum(errors.robust, np.diag(errors.clustered))
     with np.errstate(divide="ignore", invalid="ignore"):
         if panel.by_country:
             return 1.0 / np.sqrt(variance[2 : 2 + len(panel.countries)])

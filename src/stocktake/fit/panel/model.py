@@ -24,6 +24,9 @@ NO_EFFORT_TARGET = (
     "The yield of a total effort depends on how it is shared among the countries, so a panel has "
     "no single effort at MSY."
 )
+UNSETTLED = "the search did not settle, or the trend ran to its bound"
+NO_LIMIT = "q reached zero, so biomass and K are infinite"
+NO_CURVE = "alpha or beta took the wrong sign, so K and status are empty"
 
 
 def validate(data: StockData, settings: PanelSettings) -> None:
@@ -89,10 +92,9 @@ def draw(
         signs = rng.choice([-1.0, 1.0], (min(size, replicates - done), *fitted.shape))
         versions = Versions.of(panel, fitted + signs * residuals)
         solved = solve(versions)
-        block = sample(versions, solved).without(~solved.converged, "the search did not settle")
-        if wrong := int(np.isnan(block["K"]).sum()):
-            block = replace(block, repairs={"a sign was wrong, so K was left empty": wrong})
-        blocks.append(block)
+        block = sample(versions, solved, replicates=True).without(~solved.converged, UNSETTLED)
+        counts = {NO_LIMIT: np.isinf(block["K"]).sum(), NO_CURVE: np.isnan(block["K"]).sum()}
+        blocks.append(replace(block, repairs={why: int(n) for why, n in counts.items() if n}))
     return pool(blocks)
 
 

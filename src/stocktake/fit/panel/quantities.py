@@ -23,18 +23,40 @@ def unbounded(panel: Panel, solution: Solution) -> Mask:
     return panel.by_country & (solution.crowding * largest < _NO_CROWDING)
 
 
-def mean_capacity(panel: Panel, solution: Solution) -> Array:
-    """K of an average country; NaN unless every sign is as theory has it."""
-    right = (solution.alpha > 1) & (solution.beta[:, 0] < 0) & (solution.gamma[:, 0] < 0)
-    return (solution.alpha - 1.0) / where_valid(
-        right & ~unbounded(panel, solution), solution.crowding
-    )
+def _limitless(panel: Panel, solution: Solution) -> Mask:
+    """Where q has reached or crossed zero, so that biomass and K have gone to infinity."""
+    return (solution.gamma[:, 0] >= 0) | unbounded(panel, solution)
 
 
-def country_biomass(panel: Panel, solution: Solution) -> Array:
-    """Catch over q times effort, of shape (versions, countries, years)."""
-    q = where_valid((solution.gamma < 0) & ~unbounded(panel, solution)[:, None], -solution.gamma)
-    return panel.catch / (q[..., None] * panel.effective_effort(solution.trend))
+def _growing(solution: Solution) -> Mask:
+    return (solution.alpha > 1) & (solution.beta[:, 0] < 0)
+
+
+def right_signs(panel: Panel, solution: Solution) -> Mask:
+    return _growing(solution) & ~_limitless(panel, solution)
+
+
+def mean_capacity(panel: Panel, solution: Solution, limit: float = np.nan) -> Array:
+    """K of an average country; NaN unless the signs are right, but `limit` if only q's is not."""
+    limitless = _limitless(panel, solution)
+    capacity = (solution.alpha - 1.0) / where_valid(right_signs(panel, solution), solution.crowding)
+    return np.where(limitless & _growing(solution), limit, capacity)
+
+
+def country_biomass(panel: Panel, solution: Solution, limit: float = np.nan) -> Array:
+    """Catch over q times effort, of shape (versions, countries, years); `limit` if q is zero."""
+    limitless = _limitless(panel, solution)[:, None, None]
+    q = where_valid(~limitless, -solution.gamma[..., None])
+    cpue = panel.catch / panel.effective_effort(solution.trend)
+    return np.where(limitless & panel.covered, limit, cpue / q)
+
+
+def _relative_biomass(panel: Panel, solution: Solution) -> Array:
+    """Total biomass over total K. q cancels, so this stays finite where both are not."""
+    cpue = panel.catch / panel.effective_effort(solution.trend)
+    r = where_valid(_growing(solution), solution.alpha - 1.0)[:, None]
+    shares = total(panel.shares[:, None], panel.covered)
+    return total(-solution.beta[..., None] * cpue, panel.covered) / (r * shares)
 
 
 def total(values: Array, covered: Mask) -> Array:
@@ -42,13 +64,15 @@ def total(values: Array, covered: Mask) -> Array:
     return np.where(covered, values, 0.0).sum(axis=-2)
 
 
-def sample(versions: Versions, solution: Solution) -> Sample:
-    panel = versions.panel
-    r, mean_k = solution.alpha - 1.0, mean_capacity(panel, solution)
-    by_country = country_biomass(panel, solution)
+def sample(versions: Versions, solution: Solution, *, replicates: bool = False) -> Sample:
+    """An estimate whose q is not positive has no biomass. In replicates the biomass is infinite
+    instead, since leaving those out would give an interval an upper end that it does not have."""
+    panel, limit = versions.panel, np.inf if replicates else np.nan
+    r, mean_k = solution.alpha - 1.0, mean_capacity(panel, solution, limit)
+    by_country = country_biomass(panel, solution, limit)
     biomass = total(by_country, panel.covered)
     capacity = mean_k[:, None] * total(panel.shares[:, None], panel.covered)
-    relative = biomass / capacity
+    relative = where_valid(~np.isnan(capacity), _relative_biomass(panel, solution))
     b_bmsy = relative / bmsy_over_k(SCHAEFER)
     points = reference_points(r, capacity[:, -1], SCHAEFER)
     f_last = total(panel.catch, panel.covered)[-1] / biomass[:, -1]
