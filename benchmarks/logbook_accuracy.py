@@ -15,14 +15,15 @@ from stocktake.core.arrays import quantiles
 from stocktake.core.data import Dataset
 from stocktake.core.streams import stream
 from stocktake.fit import two_stage
-from stocktake.fit.two_stage.monte_carlo import DESIGNS, experiment, summarise
+from stocktake.fit.two_stage.monte_carlo import experiment, summarise
 from stocktake.ingest.logbook import add_simulated_tables
 from stocktake.synthetic.logbook import Fishery, Simulated, example_logbook, simulate_logbook
 
 LOGBOOKS, REPLICATES = 200, 200
 TABLE_REPLICATES = 300
 
-# Zhang and Smith's table 1: the RMSEs of alpha 1, alpha 2, phi 2 and a 2, then the bias of r.
+# Zhang and Smith's table 1, by periods and trips in each: the RMSEs of alpha 1, alpha 2, phi 2 and
+# a 2, then the bias of r.
 PRINTED = {
     (50, 50): (0.0031, 0.0030, 0.0160, 0.0041, 0.0267),
     (50, 200): (0.0016, 0.0016, 0.0083, 0.0019, 0.0056),
@@ -35,7 +36,7 @@ PRINTED = {
 
 def table_1() -> None:
     gaps = []
-    for design in DESIGNS:
+    for design in PRINTED:
         table = summarise(experiment(*design, TABLE_REPLICATES, stream(1, "table 1", *design)))
         *printed, bias = PRINTED[design]
         rmse = table.query("estimator == 'first_stage'")["rmse"].to_numpy()

@@ -29,7 +29,7 @@ def compare_growth(problem: Problem, chosen: Growth) -> pd.DataFrame:
     fits["aggregate", "cpue_like"] = cpue_like(catch, effort, problem.removals)
 
     rows = []
-    for (form, name), growth in fits.items():
+    for labels, growth in fits.items():
         found = growth.parameters()
         errors = dict(zip("rsq", growth.se.T, strict=True))
         errors["K"] = found["K"] * growth.log_se(power=1)
@@ -40,7 +40,7 @@ def compare_growth(problem: Problem, chosen: Growth) -> pd.DataFrame:
                 each[f"{quantity}_per_year"] = each[quantity] * problem.per_year
         for quantity, value in values.items():
             pair = (value[0], errors.get(quantity, [np.nan])[0])
-            rows.append((form, name, quantity, *(pair if growth.converged[0] else (np.nan,) * 2)))
+            rows.append((*labels, quantity, *(pair if growth.converged[0] else (np.nan,) * 2)))
     return pd.DataFrame(rows, columns=["production", "growth", "quantity", "estimate", "se"])
 
 

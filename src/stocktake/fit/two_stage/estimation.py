@@ -71,6 +71,7 @@ def fit(data: StockData, settings: TwoStageSettings, rng: np.random.Generator) -
         unavailable=unavailable,
         notes=_notes(problem),
         tables=tables,
+        curve="schaefer",
     )
 
 

@@ -1,7 +1,5 @@
 """The Monte Carlo experiment of Zhang and Smith's table 1, with the filter beside equation 14."""
 
-from itertools import product
-
 import numpy as np
 import pandas as pd
 
@@ -14,8 +12,6 @@ from stocktake.standardise.logbook_trips import Sums, Trips
 from stocktake.standardise.logbook_within import coefficients, demean, solve, terms
 from stocktake.synthetic.logbook import Fishery, simulate_logbook
 
-# Periods, and trips in each.
-DESIGNS = tuple(product((50, 200), (50, 200, 1000)))
 FISHERY = Fishery()
 TRUTH = {
     "alpha_1": FISHERY.alpha[0],

@@ -73,8 +73,8 @@ def draw(
     record = Record(where_valid(known, first.log_index), 2 * original.noise, problem.removals)
     estimated = [values for name, values in first.coefficients.items() if fit.gives(name)]
     repairs = {
-        "lost a gear or area": np.isnan(floats(estimated).reshape(-1, replicates)).any(axis=0),
-        "lost a period": np.any(known & np.isnan(record.log_index), axis=1),
+        "a gear or area lost": np.isnan(floats(estimated).reshape(-1, replicates)).any(axis=0),
+        "a period lost": np.any(known & np.isnan(record.log_index), axis=1),
     }
     if fit.gives("r", "s", "q"):
         growth, last_shock = _second_stages(fit, problem, record, rng)
@@ -95,7 +95,7 @@ def draw(
     }
     counts = {reason: int(np.sum(rows & usable)) for reason, rows in repairs.items()}
     sample = Sample(quantities, paths, repairs={reason: n for reason, n in counts.items() if n})
-    return sample.without(~usable, "the second stage could not be fitted")
+    return sample.without(~usable, "no fit in the second stage")
 
 
 def _second_stages(
