@@ -58,7 +58,8 @@ def quickest(work, repeats: int) -> float:
 
 
 def speed(name: str, table: pd.DataFrame) -> None:
-    theirs, squares = cpu_time(lambda: scipy_squares(table, 12, stream(1)))
+    squares = scipy_squares(table, 12, stream(1))
+    theirs = quickest(lambda: scipy_squares(table, 12, stream(1)), 5)
     ours = quickest(lambda: our_squares(table), 5)
     show(f"{name}: model II, CPU seconds", ours)
     show(f"{name}: times faster than 12 SciPy starts", theirs / ours, at_least=20)

@@ -5,7 +5,6 @@
 with alpha = 1 + r, beta = -r / (q K) and gamma = -q.
 """
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -36,20 +35,18 @@ class Panel:
 
     @classmethod
     def from_table(cls, table: pd.DataFrame, settings: PanelSettings) -> "Panel":
-        catch, effort = (
-            table.pivot(index="country", columns="year", values=name)
-            .sort_index()
-            .sort_index(axis=1)
-            for name in ("catch", "effort")
-        )
-        countries = tuple(catch.index)
+        names, row = np.unique(table["country"].to_numpy(str), return_inverse=True)
+        years, column = np.unique(floats(table["year"]), return_inverse=True)
+        catch, effort = np.full((2, len(names), len(years)), np.nan)
+        catch[row, column], effort[row, column] = floats(table["catch"]), floats(table["effort"])
+        countries = tuple(names.tolist())
         return cls(
             countries,
-            floats(catch.columns),
-            floats(catch),
-            floats(effort),
+            years,
+            catch,
+            effort,
             _shares(settings.capacity_shares, countries),
-            countries.index(_benchmark(settings.benchmark, catch)),
+            _benchmark(settings.benchmark, countries, catch),
             settings.catchability == "by_country",
             settings.trend,
         )
@@ -98,16 +95,19 @@ def year_before(values: np.ndarray) -> np.ndarray:
     return np.roll(values, 1, axis=-1)
 
 
-def _benchmark(name: str | None, catch: pd.DataFrame) -> str:
+def _benchmark(name: str | None, countries: tuple[str, ...], catch: Array) -> int:
     if name is None:
-        return str(catch.mean(axis="columns").idxmax())
-    if name not in catch.index:
+        return int(np.nanmean(catch, axis=1).argmax())
+    if name not in countries:
+        hint = "".join(
+            f' Did you mean "{close}"?' for close in get_close_matches(name, countries, 1)
+        )
         raise InputError(
             f'`benchmark` is "{name}", which is not among the countries of the panel that have two '
-            f"consecutive years.{_suggestion(name, catch.index)} Choose from "
-            f"{listing(catch.index, 30, 'or')}, or remove the key."
+            f"consecutive years.{hint} Choose from {listing(countries, 30, 'or')}, "
+            "or remove the key."
         )
-    return name
+    return countries.index(name)
 
 
 def _shares(given: dict[str, float] | None, countries: tuple[str, ...]) -> Array:
@@ -122,8 +122,3 @@ def _shares(given: dict[str, float] | None, countries: tuple[str, ...]) -> Array
         )
     shares = floats([given[name] for name in countries])
     return shares / shares.mean()
-
-
-def _suggestion(name: str, countries: Iterable[str]) -> str:
-    close = get_close_matches(name, list(countries), n=1)
-    return f' Did you mean "{close[0]}"?' if close else ""

@@ -19,10 +19,12 @@ from stocktake.core.arrays import Array, Mask
 Y, A, B, C = range(4)
 
 # The grid: r, and the largest country's catch over its MSY, which is seldom far above 1.
-_GROWTH = np.geomspace(0.02, 2.5, 14)
+_GROWTH = np.r_[np.geomspace(0.02, 2.5, 14), 5.0]
 _PRESSURE = np.array([0.001, 0.01, 0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 1.0, 1.2, 1.6, 3.0])
 # After so many steps from every start, only so many of the best go on.
 _ROUNDS = ((3, 8), (5, 3), (100, 1))
+# Quartics solved in one call, which is quickest while its arrays stay in cache.
+_CACHED = 10_000
 _LONGEST_STEP = np.array([0.25, 2.0])
 _SHORTEST_REACH = 1e-6
 _TOLERANCE = 1e-13
@@ -157,16 +159,15 @@ def descend(moments: Array, start: Array, steps: int = 100) -> Optimum:
             moving, moments = moving[going], moments[:, :, going]
         if not len(moving):
             break
-    return Optimum(point, squares, ~np.isin(np.arange(len(point)), moving))
+    return Optimum(point, squares, np.bincount(moving, minlength=len(point)) == 0)
 
 
 def _grid_starts(moments: Array) -> Array:
     """The best point of each row and each column of the grid: (problems, starts, 2)."""
     s = np.outer(_GROWTH**2 / 4.0, _PRESSURE) / largest_catch(moments)[:, None, None]
     grid = np.stack(np.broadcast_arrays(1.0 + _GROWTH[:, None], np.log(s)), axis=-1)
-    squares = np.stack(
-        [best_catchability(moments[:, :, :, None], row)[1] for row in grid.swapaxes(0, 1)], axis=1
-    )
+    parts = np.array_split(grid, min(s.size * moments.shape[-1] // _CACHED + 1, len(_GROWTH)), 1)
+    squares = np.hstack([best_catchability(moments[:, :, :, None, None], p)[1] for p in parts])
     rows = np.take_along_axis(grid, squares.argmin(axis=2)[:, :, None, None], axis=2)
     columns = np.take_along_axis(grid, squares.argmin(axis=1)[:, None, :, None], axis=1)
     return np.concatenate([rows[:, :, 0], columns[:, 0]], axis=1)
