@@ -1,0 +1,116 @@
+"""The verdicts that are this method's own."""
+
+import math
+
+from stocktake.core.checks import Check
+from stocktake.core.fit import Sample
+from stocktake.core.wording import listing, number, percent
+from stocktake.fit.state_space.estimation import Estimate
+from stocktake.fit.state_space.quantities import Stock
+from stocktake.fit.state_space.records import log_normal
+
+CONSTRAIN = "Fix the shape with `curve: schaefer`, or give `priors` on r and initial_depletion."
+TOO_NOISY = "Process noise is too large beside Fmsy for the stochastic reference points to exist."
+
+# Larger than these, a standard deviation stands in for something that the model lacks.
+_PLAUSIBLE_SD = {"process_sd": 0.5, "f_sd": 1.5, "catch_sd": 0.5, "index_sd": 1.0, "effort_sd": 1.0}
+_NEARLY_UNFISHED, _FAR_ABOVE_K = 0.9, 1.5
+_WITHOUT = {
+    "process_sd": "biomass follows the curve exactly",
+    "f_sd": "F never changes",
+    "catch_sd": "catches are exact",
+    "index_sd": "an index is exact",
+    "effort_sd": "effort is exact",
+}
+
+
+def convergence(converged: bool) -> Check:
+    if converged:
+        return Check("convergence", "pass", "The search reached an optimum.")
+    return Check("convergence", "fail", "No start led to an optimum.", CONSTRAIN)
+
+
+def bounds(names: tuple[str, ...], sample: Sample) -> Check:
+    if not names:
+        return Check("bounds", "pass", "No parameter is at a limit.")
+    stuck = listing(f"{name} ran to {number(sample[name][0])}" for name in names)
+    return Check("bounds", "fail", f"The data do not fix the fit: {stuck}, its limit.", CONSTRAIN)
+
+
+def _standard_errors(estimate: Estimate) -> Check:
+    if estimate.covariance is not None:
+        return Check("standard_errors", "pass", "The likelihood falls away in every direction.")
+    detail = "The likelihood is flat in some direction, so there are no standard errors."
+    return Check("standard_errors", "fail", detail, CONSTRAIN)
+
+
+def _variances(estimate: Estimate, sample: Sample) -> Check:
+    findings, remedies = [], []
+    if names := estimate.vanished:
+        meanings = listing(dict.fromkeys(_WITHOUT[name.partition("[")[0]] for name in names))
+        findings.append(
+            f"The variance of {listing(names)} went to zero. This is the fit without it, in which "
+            f"{meanings}, so its intervals are likely too narrow."
+        )
+        remedies.append(
+            "Check that the data are measured, not smoothed or taken from another model; "
+            f"or give `priors` a range for {names[0].partition('[')[0]}."
+        )
+    large = [
+        f"{name} is {number(values[0], 2)}"
+        for name, values in sample.quantities.items()
+        if values[0] > _PLAUSIBLE_SD.get(name.partition("[")[0], math.inf)
+    ]
+    if large:
+        findings.append(f"The noise is implausibly large: {listing(large)}.")
+        remedies.append("Look for outliers, and for years in which the reporting changed.")
+    if not findings:
+        return Check("variances", "pass", "No variance went to zero, or is implausibly large.")
+    return Check("variances", "warn", " ".join(findings), " ".join(remedies))
+
+
+def _reference_points(stock: Stock, sample: Sample) -> Check:
+    kept = sample["msy_stochastic"][0] / sample["msy_deterministic"][0]
+    if not math.isnan(kept):
+        detail = f"With process noise, MSY is {number(kept)} of its deterministic value."
+        return Check("reference_points", "pass", detail)
+    remedy = "Give `priors` on r or process_sd."
+    if stock.settings.reference_points == "stochastic":
+        remedy += " The deterministic points are listed, but overstate what can be taken."
+        return Check("reference_points", "fail", TOO_NOISY, remedy)
+    detail = f"{TOO_NOISY} The deterministic ones overstate what can be taken."
+    return Check("reference_points", "warn", detail, remedy)
+
+
+def _initial_depletion(stock: Stock, sample: Sample) -> Check:
+    catch, prior = stock.records.observed[0].values, stock.settings.priors.initial_depletion
+    first = catch[: stock.records.model.seasons].mean()
+    depletion = float(sample["initial_depletion"][0])
+    detail = f"The stock starts at {number(depletion, 2)} of K"
+    remedy = (
+        "If fishing began earlier, add those catches (they need no index), or give "
+        "`priors` an `initial_depletion` that reflects them."
+    )
+    if depletion > _FAR_ABOVE_K:
+        detail += ", far above its carrying capacity."
+        return Check("initial_depletion", "warn", detail, "Give `priors` an `initial_depletion`.")
+    under_way = first >= min(0.5 * catch.max(), 0.8 * catch.mean())
+    if not under_way or (prior and log_normal(prior)[0] < math.log(_NEARLY_UNFISHED)):
+        return Check("initial_depletion", "pass", f"{detail}.")
+    basis = "as the prior takes it to be nearly unfished" if prior else "judged from later years"
+    detail += (
+        f", {basis}. Fishing was well under way: the first catch is "
+        f"{percent(first / catch.max())} of the largest."
+    )
+    return Check("initial_depletion", "warn", detail, remedy)
+
+
+def own_checks(stock: Stock, estimate: Estimate, sample: Sample) -> tuple[Check, ...]:
+    return (
+        convergence(estimate.converged),
+        bounds(estimate.at_limit, sample),
+        _standard_errors(estimate),
+        _variances(estimate, sample),
+        _reference_points(stock, sample),
+        _initial_depletion(stock, sample),
+    )

@@ -1,0 +1,150 @@
+"""The refits that diagnostics ask for."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.state_space import StateSpaceSettings
+from stocktake.core.arrays import Array, floats
+from stocktake.core.data import StockData
+from stocktake.core.errors import CannotFitError
+from stocktake.core.fit import Fit, Sample, pool
+from stocktake.core.series import CPUE, Series
+from stocktake.fit.annual import predicted_table
+from stocktake.fit.method import failed_fit
+from stocktake.fit.state_space.checks import bounds, convergence
+from stocktake.fit.state_space.estimation import (
+    FINE_GAIN,
+    Search,
+    limited,
+    profile_along,
+    shifted,
+    spread_of_starts,
+)
+from stocktake.fit.state_space.model import SHAPE, K, R
+from stocktake.fit.state_space.parameters import Parameters, lay_out
+from stocktake.fit.state_space.quantities import Stock
+from stocktake.fit.state_space.records import EFFORT
+from stocktake.fit.state_space.result import point_fit, stock_of
+from stocktake.fit.state_space.search import Point, Surface, descend
+
+_START_RANGE = math.log(10)
+# A profile goes on until the objective has risen by this much, or the value has moved 30-fold.
+_PROFILE_DEPTH, _PROFILE_REACH = 3.5, math.log(30)
+
+
+def _values_of(fit: Fit, parameters: Parameters) -> Array:
+    known = {name: fit.value(name) for name in fit.estimate.quantities}
+    return parameters.near(known | {"r": fit.value("r") * fit.periods_per_year})
+
+
+@np.errstate(all="ignore")
+def refit(fit: Fit, data: StockData, settings: StateSpaceSettings, cuts: list[Series]) -> list[Fit]:
+    fits = []
+    for cut in cuts:
+        try:
+            fits.append(_refit(fit, data.require_series(), stock_of(cut, settings)))
+        except CannotFitError as error:
+            fits.append(failed_fit(error))
+    return fits
+
+
+def _refit(fit: Fit, whole: Series, stock: Stock) -> Fit:
+    """From the full fit and from the default start, so that a peel is free to leave the former."""
+    model, parameters = stock.records.model, stock.parameters
+    search = Search(model, parameters)
+    optimum = search.best([_values_of(fit, parameters), parameters.start])
+    if not optimum.converged:
+        optimum = search.best(spread_of_starts(model, parameters))
+    result = point_fit(stock, optimum.point)
+    stuck = limited(parameters, optimum.point.values) & ~parameters.is_sd
+    names = tuple(parameters.names[i] for i in np.flatnonzero(stuck))
+    return replace(
+        result,
+        checks=(convergence(optimum.converged), bounds(names, result.estimate)),
+        tables={"predicted_index": _predicted(stock, optimum.point, whole)},
+    )
+
+
+def _predicted(stock: Stock, point: Point, whole: Series) -> pd.DataFrame:
+    """Each index of the whole series, as far as this fit's catches go."""
+    records, model = stock.records, stock.records.model
+    biomass = np.exp(point.mode.states[0::2]) * stock.unit
+    named = stock.parameters.named(point.values)
+    indices = {index.name: index for index in whole.abundance()}
+    tables = [predicted_table("", floats([]), floats([]))]
+    for i, observed in enumerate(records.observed[1:], model.first_q + 1):
+        q = named[stock.parameters.names[i]]
+        if observed.kind != EFFORT:
+            years = indices[observed.name].years
+            points = records.point_of(observed.name, years, stock.settings)
+            inside = (points >= 0) & (years < math.floor(records.series.years[-1]) + 1)
+            inside &= points < model.points
+            tables.append(
+                predicted_table(observed.name, years[inside], q * biomass[points[inside]])
+            )
+        elif not whole.indices:
+            # Catch over effort measures biomass where the fishing was done.
+            shares = point.mode.misfits.shares[1]
+            fished = (shares * biomass.reshape(shares.shape)).sum(axis=1)[: records.periods]
+            tables.append(predicted_table(CPUE, records.series.years, q * fished))
+    return pd.concat(tables[1:] or tables, ignore_index=True)
+
+
+@np.errstate(all="ignore")
+def restart(
+    fit: Fit, data: StockData, settings: StateSpaceSettings, starts: int, rng: np.random.Generator
+) -> Sample:
+    """Each parameter starts between a tenth and ten times its default, evenly in the logarithm."""
+    stock = stock_of(data.require_series(), settings)
+    parameters = stock.parameters
+    search = Search(stock.records.model, parameters)
+    rows = []
+    for shift in rng.uniform(-_START_RANGE, _START_RANGE, (starts, len(parameters.names))):
+        optimum = search.from_start(shifted(parameters, shift))
+        if optimum is not None and optimum.converged:
+            rows.append(Sample(point_fit(stock, optimum.point).estimate.quantities))
+    lost = starts - len(rows)
+    return pool([*rows, Sample(failures={"no convergence": lost} if lost else {})])
+
+
+@np.errstate(all="ignore")
+def profile(fit: Fit, data: StockData, settings: StateSpaceSettings) -> pd.DataFrame:
+    """Of r, K, n and the deterministic MSY, where each is free. The priors count."""
+    stock = stock_of(data.require_series(), settings)
+    by_r = lay_out(stock.records, settings, by_r=True)
+    rows: list[tuple[str, float, float]] = []
+    for parameters, positions in ((by_r, [R]), (stock.parameters, [K, SHAPE, R])):
+        surface = Surface(stock.records.model, parameters)
+        start = _optimum_again(fit, surface)
+        for position in positions:
+            if start is not None and parameters.free[position]:
+                rows += _profile(fit, surface, start, position)
+    return pd.DataFrame(rows, columns=["quantity", "value", "objective"])
+
+
+def _optimum_again(fit: Fit, surface: Surface) -> Point | None:
+    values = _values_of(fit, surface.parameters)
+    if point := surface.at(values):
+        return descend(surface, point, FINE_GAIN)[0]
+    optimum = Search(surface.model, surface.parameters).from_start(values)
+    return optimum.point if optimum else None
+
+
+def _profile(
+    fit: Fit, surface: Surface, start: Point, position: int
+) -> Iterator[tuple[str, float, float]]:
+    name = surface.parameters.names[position]
+    value = fit.value(name)
+    se = fit.intervals[name].se / value if name in fit.intervals else math.nan
+    step = min(se / 2, 0.25) if se > 0 else 0.25
+    yield name, value, start.objective
+    for way in (-step, step):
+        for point in profile_along(surface, start, position, way):
+            distance = point.values[position] - start.values[position]
+            yield name, value * math.exp(distance), point.objective
+            if point.objective > start.objective + _PROFILE_DEPTH or abs(distance) > _PROFILE_REACH:
+                break
