@@ -51,7 +51,11 @@ METHODS = {
         estimates_catch=True,
     ),
     "bayesian": MethodEntry(
-        "Bayesian state-space", "bayesian.BayesianSettings", ("series",), bootstrapped=False, quick_to_refit=False
+        "Bayesian state-space",
+        "bayesian.BayesianSettings",
+        ("series",),
+        bootstrapped=False,
+        quick_to_refit=False,
     ),
 }
 

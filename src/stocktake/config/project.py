@@ -12,7 +12,16 @@ CONFIG_FILE = "config/config.yaml"
 
 # What stands beside the assessments' folders in results/.
 RESERVED_NAMES = frozenset(
-    {"index.html", "manifest.json", "monte_carlo", "overview", "recovery", "summary.csv"}
+    {
+        "index.html",
+        "logs",
+        "manifest.json",
+        "monte_carlo",
+        "overview",
+        "receipts",
+        "recovery",
+        "summary.csv",
+    }
 )
 
 

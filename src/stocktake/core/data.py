@@ -79,7 +79,7 @@ class StockData:
 
 def read_dataset(*folders: Path, only: tuple[str, ...] | None = None) -> Dataset:
     """The data that ingest, and then standardise, wrote. `only` spares reading large tables."""
-    dataset = Dataset(findings=merge(read_findings(folder / FINDINGS) for folder in folders))
+    dataset = Dataset(findings=read_findings(*(folder / FINDINGS for folder in folders)))
     for folder in folders:
         for entry in read_document(folder / CONTENTS, *FORMAT)["tables"]:
             schema = Schema(**{**entry, "key": tuple(entry["key"])})

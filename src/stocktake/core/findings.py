@@ -1,6 +1,6 @@
 """Findings: the named tidy tables that a job hands to the report, in one JSON file."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -76,6 +76,13 @@ def write_findings(path: Path, findings: Findings) -> None:
     write_document(path, *FORMAT, {"tables": tables}, indent=None)
 
 
-def read_findings(path: Path) -> Findings:
-    tables = read_document(path, *FORMAT)["tables"]
-    return {name: decode_table(columns) for name, columns in tables.items()}
+def read_findings(*paths: Path, only: Container[str] | None = None) -> Findings:
+    """The findings in these files, merged. `only` spares memory where there are many stocks."""
+    return merge(
+        {
+            name: decode_table(columns)
+            for name, columns in read_document(path, *FORMAT)["tables"].items()
+            if only is None or name in only
+        }
+        for path in paths
+    )

@@ -32,7 +32,9 @@ def _agreement(fit: Fit, trials: pd.DataFrame, starts: int) -> Check:
         return Check("random_starts", "fail", detail, remedy)
     rivals = trials.loc[elsewhere & (excess < SUPPORT), "msy"]
     if len(rivals):
-        ends = listing(dict.fromkeys(number(end) for end in (rivals.min(), rivals.max())), last="to")
+        ends = listing(
+            dict.fromkeys(number(end) for end in (rivals.min(), rivals.max())), last="to"
+        )
         detail += f" {len(rivals)} found a different answer that fits about as well (MSY {ends})."
         return Check("random_starts", "warn", detail, remedy)
     if elsewhere.all():

@@ -1,0 +1,3 @@
+from stocktake.cli.main import app
+
+app(prog_name="stocktake")

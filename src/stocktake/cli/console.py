@@ -1,0 +1,25 @@
+"""The terminal. Users' text is printed as it is, never read as markup."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import typer
+from rich.console import Console
+
+from stocktake.core.errors import InputError
+from stocktake.workflow.workspace import explain
+
+out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+VERDICT_STYLES = {"pass": "green", "warn": "yellow", "fail": "red"}
+
+
+@contextmanager
+def short_errors() -> Iterator[None]:
+    """Bad input ends a command with its message and no traceback."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        err.print(explain(error), style="red")
+        raise typer.Exit(1) from None

@@ -1,0 +1,59 @@
+"""`stocktake init`: a new project from one of the examples."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+from stocktake.cli.console import out
+from stocktake.config.load import load_project
+from stocktake.config.project import CONFIG_FILE
+from stocktake.core.errors import InputError
+from stocktake.core.files import write_text
+from stocktake.core.wording import listing
+from stocktake.workflow.software import bundle
+
+_HEADER = "# Paths are relative to the project. README.md in this folder describes every key.\nseed: 1\n\n"
+
+
+def require_no_project(directory: Path) -> None:
+    if (directory / CONFIG_FILE).exists():
+        raise InputError(f"{directory} already has a {CONFIG_FILE}. Choose another folder.")
+
+
+def finish_project(directory: Path, config: str) -> None:
+    """Write the config with its reference beside it, and say what comes next."""
+    if not (directory / "config/README.md").exists():
+        reference = (bundle() / "config/README.md").read_text(encoding="utf-8")
+        write_text(directory / "config/README.md", reference)
+    write_text(directory / CONFIG_FILE, config)
+    out.print(f"Wrote {directory / CONFIG_FILE}.")
+    out.print(f"Next: stocktake run {shlex.quote(str(directory))}")
+
+
+def _entry(examples: str, section: str, name: str) -> str:
+    """One entry of the examples' config as it was written, comments and all."""
+    body = examples.split(f"\n{section}:\n", 1)[1]
+    entry = re.search(rf"^  {re.escape(name)}:.*\n(?:(?:    .*)?\n)*", body, re.MULTILINE)
+    assert entry is not None
+    return f"{section}:\n{entry[0].rstrip()}\n"
+
+
+def init_from_example(directory: Path, name: str) -> None:
+    require_no_project(directory)
+    examples = load_project(bundle())
+    sections = dict.fromkeys(examples.assessments, "assessments")
+    sections |= dict.fromkeys(examples.recovery, "recovery")
+    if name not in sections:
+        raise InputError(f"There is no example {name}. Choose from {listing(sections, 30, 'or')}.")
+    data = list(examples.assessments[name].data.files()) if name in examples.assessments else []
+    for file in data:
+        target = directory / file
+        if target.exists() and target.read_bytes() != (bundle() / file).read_bytes():
+            raise InputError(f"{target} exists, and would be overwritten. Choose another folder.")
+    (directory / "resources").mkdir(parents=True, exist_ok=True)
+    for file in (*data, "resources/README.md"):
+        if not (directory / file).exists():
+            shutil.copyfile(bundle() / file, directory / file)
+    text = (bundle() / CONFIG_FILE).read_text(encoding="utf-8")
+    finish_project(directory, _HEADER + _entry(text, sections[name], name))

@@ -1,0 +1,84 @@
+"""The commands. Each imports its work when it is called, so that the others start quickly."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from stocktake import __version__
+from stocktake.cli.console import out, short_errors
+from stocktake.core.errors import InputError
+
+app = typer.Typer(
+    help="From a fishery's catch and effort records to an audited stock assessment.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+Project = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project.", show_default=False)]
+
+
+@app.callback(invoke_without_command=True)
+def _version(
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    if version:
+        out.print(f"stocktake {__version__}")
+        raise typer.Exit
+
+
+@app.command()
+def init(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
+    more_files: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FILE]...", hidden=True)
+    ] = None,
+    example: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The example to start from; hake if none.")
+    ] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from", metavar="FILE...", help="Your own data files, to write a config for."
+        ),
+    ] = None,
+) -> None:
+    """Start a project: config/config.yaml and resources/."""
+    with short_errors():
+        if files and example:
+            raise InputError("A project starts from `--example` or `--from`. Give only one.")
+        if files:
+            from stocktake.cli.init_from import init_from_files
+
+            init_from_files(directory, [*files, *(more_files or ())])
+        elif more_files:
+            raise InputError("Put `--from` before your data files.")
+        else:
+            from stocktake.cli.init import init_from_example
+
+            init_from_example(directory, example or "hake")
+
+
+@app.command()
+def check(directory: Project = Path()) -> None:
+    """Read the config and the data, and show how they were understood. Fit nothing."""
+    from stocktake.cli.check import check_project
+
+    with short_errors():
+        check_project(directory)
+
+
+@app.command(
+    context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
+    options_metavar="[DIR] [SNAKEMAKE'S FLAGS]",
+)
+def run(context: typer.Context) -> None:
+    """Build everything that is out of date, on all cores unless --cores says otherwise."""
+    from stocktake.cli.run import run_project
+
+    flags = list(context.args)
+    directory = Path(flags.pop(0)) if flags and not flags[0].startswith("-") else Path()
+    with short_errors():
+        raise typer.Exit(run_project(directory, flags))

@@ -1,0 +1,106 @@
+"""`stocktake run`: Snakemake on the bundled workflow, with a progress bar for its chatter."""
+
+import re
+import subprocess
+import sys
+from collections import deque
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+
+from stocktake.cli.console import err, out
+from stocktake.cli.summary import show_summary
+from stocktake.config.project import CONFIG_FILE
+from stocktake.core.errors import InputError
+from stocktake.workflow.software import bundle
+from stocktake.workflow.workspace import ERROR_MARK, NOTE_MARK
+
+# With these, Snakemake's own output is what the user asked for.
+_SHOWN_AS_IS = re.compile(
+    r"-n|-S|-D|-l|-p|--(dry-?run|dag|rulegraph|filegraph|d3dag|summary|detailed-summary|list.*|lint"
+    r"|report|unlock|verbose|printshellcmds|version|delete-.*|cleanup-.*|archive|touch)(=.*)?|-n[a-z]+"
+)
+_SETS_CORES = re.compile(r"-[cj](\d+|all)?|--(cores|jobs|profile)(=.*)?")
+_TAIL = 40
+
+
+def snakemake_command(directory: Path, flags: Sequence[str]) -> list[str]:
+    """Stocktake's own lock dies with its run, so Snakemake's, which would outlive it, is off."""
+    flags = [
+        _bundled_profile(before, flag) for before, flag in zip(["", *flags], flags, strict=False)
+    ]
+    cores = [] if any(map(_SETS_CORES.fullmatch, flags)) else ["--cores", "all"]
+    return [
+        *(sys.executable, "-m", "snakemake", *flags, *cores),
+        *("--snakefile", str(bundle() / "Snakefile"), "--directory", str(directory.resolve())),
+        *("--nolock", "--rerun-incomplete", "--keep-going"),
+    ]
+
+
+def _bundled_profile(before: str, flag: str) -> str:
+    """`--profile slurm` means the profile that comes with Stocktake, unless a folder has the name."""
+    bundled = bundle() / "workflow" / "profiles" / flag
+    use = before == "--profile" and not Path(flag).exists() and bundled.is_dir()
+    return str(bundled) if use else flag
+
+
+def _follow(lines: Iterable[str], progress: Progress) -> tuple[list[str], list[str], int]:
+    """Stocktake's errors, the last of Snakemake's lines, and how many jobs were run."""
+    errors, done = [], 0
+    tail: deque[str] = deque(maxlen=_TAIL)
+    task = progress.add_task("Checking the config and the data", total=None)
+    for line in map(str.rstrip, lines):
+        tail.append(line)
+        if line.startswith(ERROR_MARK):
+            errors.append(line.removeprefix(ERROR_MARK))
+        elif line.startswith(NOTE_MARK):
+            err.print(line)
+        elif match := re.fullmatch(r"total +(\d+)", line):
+            progress.update(task, total=int(match[1]))
+        elif match := re.fullmatch(r"\s*log: results/(.+?)/logs/(\w+).*", line):
+            progress.update(task, description=f"{match[1]}: {match[2].replace('_', ' ')}")
+        elif match := re.match(r"(\d+) of (\d+) steps", line):
+            before, done, total = done, int(match[1]), int(match[2])
+            progress.update(task, completed=done, total=total)
+            # A log file gets a line for each quarter, in place of the bar.
+            if not err.is_terminal and 4 * done // total > 4 * before // total:
+                err.print(f"{done} of {total} jobs done")
+    return errors, list(tail), done
+
+
+def build(directory: Path, flags: Sequence[str]) -> int:
+    """Run the workflow, and return how many jobs that took. Raises InputError if it fails."""
+    columns = (BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+    label = TextColumn("{task.description}", markup=False)
+    with (
+        Progress(*columns, label, console=err, transient=True, disable=not err.is_terminal) as bar,
+        subprocess.Popen(
+            snakemake_command(directory, flags),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+        ) as process,
+    ):
+        assert process.stdout is not None
+        errors, tail, jobs = _follow(process.stdout, bar)
+    if process.returncode:
+        raise InputError("\n".join(dict.fromkeys(errors) or [*tail, "The run did not finish."]))
+    return jobs
+
+
+def run_project(directory: Path, flags: Sequence[str]) -> int:
+    """The command's exit status."""
+    own_config = any(flag.startswith("--configfile") for flag in flags)
+    if not directory.is_dir() or not (own_config or (directory / CONFIG_FILE).is_file()):
+        raise InputError(
+            f"{directory / CONFIG_FILE} does not exist. Name the project's folder first, "
+            "or start a project with `stocktake init DIR`."
+        )
+    if any(map(_SHOWN_AS_IS.fullmatch, flags)):
+        return subprocess.run(snakemake_command(directory, flags), check=False).returncode
+    if not build(directory, flags):
+        out.print("Everything is up to date.")
+    show_summary(directory)
+    return 0

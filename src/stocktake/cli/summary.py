@@ -1,0 +1,51 @@
+"""The few lines on which a run ends."""
+
+import csv
+from collections import Counter
+from pathlib import Path
+
+from rich.table import Table
+from rich.text import Text
+
+from stocktake.cli.console import VERDICT_STYLES, out
+from stocktake.core.wording import count, ratio
+from stocktake.workflow.workspace import RESULTS
+
+MOST_STOCKS = 12
+
+
+def _stock_row(row: dict[str, str]) -> list[Text]:
+    return [
+        Text(row["stock"] + (" (simulated)" if row["simulated"] == "True" else "")),
+        Text(row["status"]),
+        *(Text(ratio(float(row[name] or "nan"))) for name in ("b_bmsy", "f_fmsy")),
+        Text(row["verdict"], VERDICT_STYLES[row["verdict"]]),
+    ]
+
+
+def show_summary(directory: Path) -> None:
+    results = directory / RESULTS
+    if not (results / "summary.csv").exists():
+        return
+    assessments: dict[str, list[dict[str, str]]] = {}
+    with (results / "summary.csv").open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            assessments.setdefault(row["assessment"], []).append(row)
+    table = Table("Stock", "Status", "B/Bmsy", "F/Fmsy", "Verdict", box=None, pad_edge=False)
+    table.columns[0].overflow = "fold"
+    tallies = []
+    for name, rows in assessments.items():
+        if len(rows) <= MOST_STOCKS:
+            for row in rows:
+                table.add_row(*_stock_row(row))
+        else:
+            verdicts = sorted(Counter(row["verdict"] for row in rows).items())
+            tally = ", ".join(f"{size:,} {verdict}" for verdict, size in verdicts)
+            tallies.append(f"{name}: {count(len(rows), 'stock')} ({tally}).")
+    if table.row_count:
+        out.print(table, soft_wrap=False)
+    for tally in tallies:
+        out.print(tally)
+    if len(assessments) == 1:
+        out.print(f"Report: {results / next(iter(assessments)) / 'report.html'}")
+    out.print(f"All reports: {results / 'index.html'}")

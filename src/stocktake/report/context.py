@@ -1,0 +1,88 @@
+"""What a section of a report is given."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import matplotlib.figure
+import pandas as pd
+
+from stocktake.config.assessment import Assessment
+from stocktake.config.methods import METHODS
+from stocktake.core.findings import Findings
+from stocktake.core.fit import Fit
+from stocktake.core.series import Series
+from stocktake.diagnose.lead import lead_fit
+from stocktake.report import plotting
+from stocktake.report.document import Figure
+
+FIGURES = "figures"
+_CURVES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson"}
+
+
+@dataclass(frozen=True)
+class Page:
+    """A page's folder, and the folder within it for its figures."""
+
+    folder: Path
+    simulated: bool
+    figures: str = field(default=FIGURES, kw_only=True)
+
+    def figure(
+        self, name: str, figure: matplotlib.figure.Figure, numbers: pd.DataFrame, caption: str
+    ) -> Figure:
+        """Save a figure with its numbers. `name` is a file name: never a user's free text."""
+        if self.simulated:
+            figure.suptitle("Simulated data", x=0.99, ha="right", size=8, color=plotting.MUTED)
+        plotting.save(figure, self.folder / self.figures / name, numbers)
+        return Figure(f"{self.figures}/{name}", caption)
+
+
+@dataclass(frozen=True)
+class Report(Page):
+    """One stock's results."""
+
+    assessment: str
+    stock: str
+    settings: Assessment
+    fits: list[Fit]
+    """Diagnosed, with their draws, in the config's order."""
+    findings: Findings
+    series: Series | None
+
+    def rows(self, name: str, model: str | None = None) -> pd.DataFrame:
+        """This stock's rows of a published table, of one model if named. Empty if it is absent."""
+        table = self.findings.get(name, pd.DataFrame())
+        if "stock" in table:
+            table = table[table["stock"].isin(["", self.stock])]
+        return table if model is None or table.empty else table[table["model"] == model]
+
+    @cached_property
+    def lead(self) -> Fit:
+        return lead_fit(self.fits, self.settings.advice.model)
+
+    @property
+    def usable(self) -> list[Fit]:
+        """The fits that did not fail, the lead first."""
+        fits = [fit for fit in self.fits if fit.verdict != "fail"]
+        return sorted(fits, key=lambda fit: fit is not self.lead)
+
+    def style(self, fit: Fit) -> dict[str, Any]:
+        """A model's colour, dash and label, the same in every figure."""
+        label = f"{fit.model} (failed)" if fit.verdict == "fail" else fit.model
+        return plotting.line_styles(f.model for f in self.fits)[fit.model] | {"label": label}
+
+    def label(self, what: str, kind: str, per: str = "") -> str:
+        """An axis or column label with the unit of `catch`, `effort` or `index`."""
+        unit = getattr(self.settings.units, kind) or f"{kind} units"
+        return f"{what} ({unit}{' a ' + per if per else ''})"
+
+
+def describe(fit: Fit) -> str:
+    """Such as "Observation error, Fox"."""
+    return ", ".join(filter(None, (METHODS[fit.method].title, _CURVES.get(fit.curve))))
+
+
+def period_of(fit: Fit) -> str:
+    return {1: "year", 4: "quarter", 12: "month"}.get(fit.periods_per_year, "period")

@@ -1,0 +1,75 @@
+"""Many stocks at a glance: a Kobe plot and a table to sort."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stocktake.core.wording import count, ratio
+from stocktake.report import plotting
+from stocktake.report.cells import estimate_cell, table, verdict_cell
+from stocktake.report.context import Page
+from stocktake.report.document import Block, Cell, Figure, Paragraph
+from stocktake.report.kobe import kobe_frame
+from stocktake.simulate.status import UNKNOWN
+
+_EDGE = 4.0
+_MOST_NAMES = 15
+
+
+def _kobe(page: Page, known: pd.DataFrame) -> Figure:
+    figure, (axes,) = plotting.panels(height=3.8)
+    edges = np.clip(1.15 * known[["b_bmsy", "f_fmsy"]].max().to_numpy(), 2.0, _EDGE)
+    kobe_frame(axes, *edges)
+    x, y = np.minimum(known[["b_bmsy", "f_fmsy"]].to_numpy(), edges).T
+    size = 7 if len(known) <= _MOST_NAMES else 4.5
+    for verdict, marker, colour in (
+        ("warn", "^", plotting.COLOURS[1]),
+        ("pass", "o", plotting.COLOURS[0]),
+    ):
+        if (at := (known["verdict"] == verdict).to_numpy()).any():
+            look = {"color": colour, "ms": size, "mec": "white", "mew": 0.4, "clip_on": False}
+            axes.plot(x[at], y[at], marker, label=f"verdict: {verdict}", **look)
+    if len(known) <= _MOST_NAMES:
+        placed: list[np.ndarray] = []
+        for name, point in zip(known["stock"], np.column_stack([x, y]), strict=True):
+            at = point / edges
+            while any((np.abs(at - other) < (0.16, 0.04)).all() for other in placed):
+                at = at + np.array([0, 0.01])
+            placed.append(at)
+            axes.annotate(name, point, at + 0.012, textcoords="axes fraction", size=8.5)
+    plotting.legend(figure)
+    caption = "Kobe plot of the stocks whose status is known."
+    if (known[["b_bmsy", "f_fmsy"]].to_numpy() > edges).any():
+        caption += " Points beyond the axes are drawn at the edge."
+    return page.figure("kobe", figure, known[["stock", "verdict", "b_bmsy", "f_fmsy"]], caption)
+
+
+def _row(stock: dict[Any, Any]) -> list[object]:
+    def estimate(name: str) -> tuple[float, float, float]:
+        return stock[name], stock[f"{name}_lower"], stock[f"{name}_upper"]
+
+    msy = estimate_cell(*estimate("msy"))
+    return [
+        Cell(stock["stock"], stock["about"], link=stock["link"]),
+        verdict_cell(stock["verdict"]),
+        Cell(stock["status"], stock["reason"] or stock["period"]),
+        estimate_cell(*estimate("b_bmsy"), ratio),
+        estimate_cell(*estimate("f_fmsy"), ratio),
+        Cell(msy.text, stock["unit"] if msy.order is not None else "", msy.order),
+    ]
+
+
+def overview(page: Page, stocks: pd.DataFrame) -> list[Block]:
+    """`stocks` are rows of the summary, with a `link` to each one's page and a line `about` it."""
+    known = stocks[stocks["status"] != UNKNOWN]
+    tally = [f"{size:,} {status}" for status, size in known["status"].value_counts().items()]
+    text = f"Of {count(len(stocks), 'stock')}, {len(known):,} could be given a status."
+    found: list[Block] = [Paragraph(text, lead=True)]
+    if tally:
+        cautions = int((known["verdict"] == "warn").sum())
+        detail = f"{'; '.join(tally)}. Warnings stand on {cautions:,} of them."
+        found += [Paragraph(detail), _kobe(page, known)]
+    caption = "Each stock's leading model, with 95% intervals. Select a heading to sort."
+    header = ["Stock", "Verdict", "Status", "B/Bmsy", "F/Fmsy", "MSY a year"]
+    return [*found, table(caption, header, map(_row, stocks.to_dict("records")), sortable=True)]

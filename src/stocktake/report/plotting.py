@@ -1,0 +1,157 @@
+"""One look for every figure: colour-blind safe, plain text, and the same bytes every time."""
+
+import warnings
+from collections.abc import Iterable
+from io import BytesIO
+from itertools import cycle, islice
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+import pandas as pd
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from stocktake.core.files import write_bytes
+from stocktake.report.publish import write_csv
+
+# Okabe and Ito's palette, without its yellow.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+DASHES = ("-", "--", "-.", ":")
+INK, MUTED, FAINT = "#1B2430", "#66707C", "#E4E8EC"
+WIDTH = 6.6
+DPI = 200
+
+_OTHER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Arial Unicode MS")
+
+
+def _fonts() -> list[str]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed), "sans-serif"]
+
+
+def _use_style() -> None:
+    mpl.rcdefaults()
+    style: dict[Any, Any] = {
+        "axes.edgecolor": MUTED,
+        "axes.formatter.limits": (-5, 9),
+        "axes.formatter.useoffset": False,
+        "axes.labelcolor": INK,
+        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.spines.right": False,
+        "axes.spines.top": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": "medium",
+        "font.family": _fonts(),
+        "font.size": 9.5,
+        "legend.frameon": False,
+        "lines.markersize": 4,
+        # Text stays text, which the reader's own fonts can show in any script.
+        "svg.fonttype": "none",
+        "svg.hashsalt": "stocktake",
+        "text.color": INK,
+        # A name with dollar signs is not mathematics.
+        "text.parse_math": False,
+        "xtick.color": MUTED,
+        "xtick.labelcolor": INK,
+        "ytick.color": MUTED,
+        "ytick.labelcolor": INK,
+    }
+    mpl.rcParams.update(style)
+
+
+_use_style()
+
+
+def panels(
+    count: int = 1, columns: int = 1, height: float = 2.6, **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure of the page's width with `count` panels, each row `height` inches high."""
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(WIDTH, rows * height + 0.5), layout="constrained")
+    grid = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for spare in grid[count:]:
+        spare.remove()
+    return figure, grid[:count]
+
+
+def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
+    """A colour and a dash for each name, so that lines differ in greyscale too."""
+    names = list(dict.fromkeys(names))
+    looks = islice(zip(cycle(COLOURS), cycle(DASHES)), len(names))
+    return {n: {"color": c, "linestyle": d} for n, (c, d) in zip(names, looks, strict=True)}
+
+
+def band(axes: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> None:
+    axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
+
+
+def reference_line(axes: Axes, level: float = 1.0) -> None:
+    axes.axhline(level, color=MUTED, linewidth=0.8, zorder=1)
+
+
+def from_zero(axes: Axes, estimates: ArrayLike, at_least: float = 0.0) -> None:
+    """Start the y axis at zero, and do not let a vast band flatten the estimates."""
+    values = np.asarray(estimates, dtype=float)
+    highest = max(np.max(values[np.isfinite(values)], initial=0.0), at_least)
+    if highest > 0:
+        axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.08 * highest), 2.5 * highest))
+
+
+def year_axis(axes: Axes, label: str = "Year") -> None:
+    axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    axes.set_xlabel(label)
+
+
+def legend(figure: Figure, columns: int = 4) -> None:
+    """One legend under the figure, with each label once."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle in (*axes.lines, *axes.collections, *axes.patches, *axes.containers)
+        if (label := str(handle.get_label() or "")) and not _is_unlabelled(label)
+    }
+    if entries:
+        columns = max(1, min(columns, 78 // (max(map(len, entries)) + 7)))
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def _is_unlabelled(label: str) -> bool:
+    return label.startswith(("_child", "_container", "_nolegend"))
+
+
+def _plain_ticks(axis: Axis) -> None:
+    """Thousands separators, and no powers of ten, which would need mathematical text."""
+    grouped = ticker.FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+    if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
+        low, high = sorted(axis.get_view_interval())
+        if high < 50 * low:
+            steps = (1, 2, 5) if high > 4 * low else (1, 1.5, 2, 3, 4, 5, 7)
+            axis.set_major_locator(ticker.LogLocator(subs=steps))
+        axis.set_major_formatter(grouped)
+        axis.set_minor_locator(ticker.NullLocator())
+    elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
+        if 1e4 <= np.abs(axis.get_view_interval()).max() < 1e9:
+            axis.set_major_formatter(grouped)
+
+
+def save(figure: Figure, stem: Path, numbers: pd.DataFrame) -> None:
+    """Write STEM.png, STEM.svg, and the figure's numbers as STEM.csv."""
+    for axes in figure.axes:
+        _plain_ticks(axes.xaxis)
+        _plain_ticks(axes.yaxis)
+    for ending, metadata in (("svg", {"Date": None, "Creator": None}), ("png", {"Software": None})):
+        content = BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure.savefig(content, format=ending, dpi=DPI, metadata=metadata)
+        write_bytes(stem.with_name(f"{stem.name}.{ending}"), content.getvalue())
+        # The layout is settled, and is half the cost of a save.
+        figure.set_layout_engine(None)
+    write_csv(stem.with_name(f"{stem.name}.csv"), numbers)

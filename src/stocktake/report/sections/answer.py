@@ -1,0 +1,107 @@
+"""The answer in plain words, and how far to trust it."""
+
+from typing import Any
+
+import numpy as np
+
+from stocktake.core.fit import Fit
+from stocktake.core.wording import count, listing, number, ratio
+from stocktake.report.cells import amount
+from stocktake.report.context import Report, describe
+from stocktake.report.document import Block, Callout, Paragraph
+
+TITLE = "How the stock stands"
+PLACE = 10
+
+# Models whose MSY differ by more than this factor are said to disagree.
+DISAGREEMENT = 1.25
+
+
+def _with_interval(status: Any, name: str, label: str) -> str:
+    lower, upper = status[f"{name}_lower"], status[f"{name}_upper"]
+    interval = f", 95% interval {ratio(lower)} to {ratio(upper)}" if lower < upper else ""
+    return f"({label} {ratio(status[name])}{interval})"
+
+
+def _side(status: Any, name: str) -> str:
+    unsure = status[f"{name}_lower"] < 1 < status[f"{name}_upper"]
+    return ("probably " if unsure else "") + ("above" if status[name] > 1 else "below")
+
+
+def _standing(status: Any) -> list[str]:
+    when, sentences = f"In {status['period']}" if status["period"] else "At present", []
+    if not np.isnan(status["b_bmsy"]):
+        sentences.append(
+            f"{when} the stock was {_side(status, 'b_bmsy')} the size that gives the largest "
+            f"lasting catch {_with_interval(status, 'b_bmsy', 'B/Bmsy')}."
+        )
+    if not np.isnan(status["f_fmsy"]):
+        opening, goal = (
+            ("Fishing", "that") if sentences else (f"{when} fishing", "the largest lasting")
+        )
+        sentences.append(
+            f"{opening} was {_side(status, 'f_fmsy')} the rate that gives {goal} catch "
+            f"{_with_interval(status, 'f_fmsy', 'F/Fmsy')}."
+        )
+    return sentences or ["This model gives no status for the stock."]
+
+
+def _yield(status: Any, unit: str | None) -> list[str]:
+    if np.isnan(status["msy"]):
+        return []
+    text = f"The maximum sustainable yield (MSY) is {amount(status['msy'], unit)} a year"
+    if status["msy_lower"] < status["msy_upper"]:
+        text += f" (95% interval {number(status['msy_lower'])} to {number(status['msy_upper'])})"
+    if not np.isnan(status["catch"]):
+        text += f", and the last year's catch was {amount(status['catch'], unit)}"
+    depleted = ["A stock below that size cannot yield MSY until it has rebuilt."]
+    return [f"{text}.", *(depleted if status["b_bmsy"] < 1 else [])]
+
+
+def _disagreement(fits: list[Fit]) -> list[str]:
+    points = []
+    msy = {fit.model: fit.per_year(fit.estimate, "msy")[0] for fit in fits if fit.gives("msy")}
+    if msy and max(msy.values()) > DISAGREEMENT * min(msy.values()):
+        low, high = min(msy, key=msy.__getitem__), max(msy, key=msy.__getitem__)
+        points.append(
+            f"The models disagree on MSY: from {number(msy[low])} ({low}) to "
+            f"{number(msy[high])} ({high})."
+        )
+    for name, label in (("b_bmsy", "B/Bmsy"), ("f_fmsy", "F/Fmsy")):
+        values = {fit.model: fit.value(name) for fit in fits if fit.gives(name)}
+        if values and min(values.values()) < 1 < max(values.values()):
+            each = listing(f"{ratio(value)} ({model})" for model, value in values.items())
+            points.append(f"The models disagree on which side of 1 {label} lies: {each}.")
+    return points
+
+
+def _trust(report: Report, status: Any) -> Callout:
+    checks = report.rows("checks", status["model"])
+    fit = next((fit for fit in report.fits if fit.model == status["model"]), None)
+    model = f"Model {status['model']}" + (f" ({describe(fit)})" if fit else "")
+    verdict = status["verdict"]
+    flagged = list(checks.loc[checks["verdict"] == verdict, "detail"])
+    if verdict == "fail":
+        text = f"{model} failed {count(len(flagged), 'check')}. No advice rests on it."
+        return Callout("fail", "Do not use these results", text, flagged)
+    others = _disagreement(report.usable)
+    if failed := [fit.model for fit in report.fits if fit.verdict == "fail"]:
+        others.append(f"Failed, and left out of this answer: {listing(failed)}.")
+    if verdict == "pass":
+        text = f"{model} passed all {len(checks)} checks. They cannot show that the data are right."
+        return Callout("pass", "The fit passed its checks", text, others)
+    text = f"{model} failed no check, but has {count(len(flagged), 'warning')} in {len(checks)}."
+    # The remedies are for the analyst, and stand with the checks.
+    found = [check.detail for check in fit.checks if check.verdict == "warn"] if fit else flagged
+    return Callout("warn", "Use with caution", text, [*found, *others])
+
+
+def blocks(report: Report) -> list[Block]:
+    status = report.rows("status").iloc[0]
+    if status["verdict"] == "fail":
+        opening = [Paragraph("This assessment cannot tell how the stock stands.", lead=True)]
+    else:
+        opening = [Paragraph(" ".join(_standing(status)), lead=True)]
+        if sentences := _yield(status, report.settings.units.catch):
+            opening.append(Paragraph(" ".join(sentences)))
+    return [*opening, _trust(report, status)]

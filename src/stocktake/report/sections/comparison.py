@@ -1,0 +1,89 @@
+"""The models' estimates side by side."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from stocktake.core.checks import worst
+from stocktake.core.wording import listing, number, ratio
+from stocktake.report.cells import estimate_cell, table, verdict_cell
+from stocktake.report.context import Report, describe, period_of
+from stocktake.report.document import Block, Bullets, Cell
+
+TITLE = "Model comparison"
+PLACE = 330
+
+MODELS_ACROSS = 4
+
+
+def _labels(report: Report) -> dict[str, str]:
+    periods = {period_of(fit) for fit in report.fits}
+    per = periods.pop() if len(periods) == 1 else "period"
+    return {
+        "b_bmsy": "B/Bmsy",
+        "f_fmsy": "F/Fmsy",
+        "msy": report.label("MSY", "catch", per),
+        "bmsy": report.label("Bmsy", "catch"),
+        "fmsy": f"Fmsy (per {per})",
+        "emsy": report.label("Effort at MSY", "effort", per),
+        "r": f"Growth rate r (per {per})",
+        "K": report.label("Carrying capacity K", "catch"),
+        "q": "Catchability q",
+        "n": "Shape n",
+        "initial_depletion": "Initial B/K",
+        "process_sd": "Process error (log scale)",
+    }
+
+
+def _reasons(report: Report, labels: dict[str, str]) -> list[str]:
+    empty: dict[tuple[str, str], list[str]] = {}
+    for fit in report.fits:
+        for quantity, reason in fit.unavailable.items():
+            if quantity in labels:
+                empty.setdefault((fit.model, reason), []).append(labels[quantity].split(" (")[0])
+    return [
+        f"{model} gives no {listing(names, last='or')}. {why}"
+        for (model, why), names in empty.items()
+    ]
+
+
+def blocks(report: Report) -> list[Block]:
+    labels, estimates, checks = _labels(report), report.rows("estimates"), report.rows("checks")
+    cells = {
+        (row["model"], row["quantity"]): estimate_cell(
+            row["estimate"],
+            row["lower"],
+            row["upper"],
+            ratio if row["quantity"] in ("b_bmsy", "f_fmsy") else number,
+        )
+        for row in estimates[estimates["quantity"].isin(list(labels))].to_dict("records")
+        if not np.isnan(row["estimate"])
+    }
+    if not cells:
+        return []
+    methods = {
+        fit.model: Cell(describe(fit), f"by {period_of(fit)}" if fit.periods_per_year > 1 else "")
+        for fit in report.fits
+    }
+    models = list(dict.fromkeys([*methods, *estimates["model"]]))
+    caption = (
+        "Estimates over their 95% intervals. Status is that of the last period. A failed model's "
+        "figures are shown for diagnosis only."
+    )
+    found: list[Block] = []
+    for first in range(0, len(models), MODELS_ACROSS):
+        group = models[first : first + MODELS_ACROSS]
+        verdicts = (worst(checks.loc[checks["model"] == model, "verdict"]) for model in group)
+        rows: list[list[object]] = [
+            ["Method", *(methods.get(model, "") for model in group)],
+            ["Verdict", *map(verdict_cell, verdicts)],
+        ]
+        rows += [
+            [label, *(cells.get((model, quantity), np.nan) for model in group)]
+            for quantity, label in labels.items()
+            if any((model, quantity) in cells for model in group)
+        ]
+        made = table(caption if not first else "Estimates, continued.", ["", *group], rows)
+        found.append(replace(made, numeric=[False, *[True] * len(group)]))
+    reasons = _reasons(report, labels)
+    return [*found, Bullets(reasons)] if reasons else found

@@ -1,0 +1,59 @@
+"""The stock's path through the Kobe plot."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.core.arrays import quantiles
+from stocktake.core.wording import percent
+from stocktake.report import plotting
+from stocktake.report.context import Report
+from stocktake.report.document import Block
+from stocktake.report.kobe import kobe_frame
+
+TITLE = "The stock through time"
+PLACE = 320
+
+CLOUD = 300
+
+
+def blocks(report: Report) -> list[Block]:
+    fit = report.lead
+    paths = fit.history(fit.estimate)
+    if fit.verdict == "fail" or not fit.gives("b_bmsy", "f_fmsy") or "b_bmsy" not in paths:
+        return []
+    columns = ["b_bmsy", "f_fmsy"]
+    path = pd.DataFrame({"period": fit.periods, **{q: paths[q][0] for q in columns}}).dropna()
+    draws = pd.DataFrame({name: fit.draws[name] for name in columns}).dropna()
+    others = [other for other in report.usable if other.gives(*columns)]
+    ends = pd.DataFrame(
+        [[o.model, *map(o.value, columns)] for o in others], columns=["model", *columns]
+    )
+    cloud = draws.iloc[:: max(len(draws) // CLOUD, 1)]
+    shown = pd.concat([path, ends])[columns].replace(np.inf, np.nan).max().to_numpy()
+    reach = np.fmax(shown, np.minimum(quantiles(draws.to_numpy(), (0.95,))[0], 2 * shown))
+    figure, (axes,) = plotting.panels(height=3.8)
+    kobe_frame(axes, *np.maximum(1.1 * reach, 2.0))
+    style = report.style(fit)
+    if len(cloud):
+        axes.plot(
+            *cloud.to_numpy().T, ".", color=plotting.MUTED, alpha=0.35, mew=0, ms=5, label="draws"
+        )
+    axes.plot(path["b_bmsy"], path["f_fmsy"], ".-", color=style["color"], linewidth=1)
+    for place, other in enumerate(others):
+        look = report.style(other) | {"linestyle": "", "marker": "Dso^v<>"[place % 7]}
+        axes.plot(*map(other.value, columns), ms=8, mec="white", zorder=4, **look)
+    start = path.iloc[0][columns]
+    for label, point in ((path["period"].iloc[0], start), (fit.periods[-1], ends.iloc[0][columns])):
+        axes.annotate(label, tuple(point), (6, 6), textcoords="offset points", zorder=5)
+    plotting.legend(figure)
+    caption = f"Kobe plot: the path of {fit.model}, and where each model ends."
+    if len(draws):
+        healthy = float(((draws["b_bmsy"] >= 1) & (draws["f_fmsy"] <= 1)).mean())
+        caption += f" Of the draws of {fit.model}, {percent(healthy)} end in the healthy quarter."
+    parts = {
+        "path": path.assign(model=fit.model),
+        "end": ends,
+        "draw": cloud.assign(model=fit.model),
+    }
+    numbers = pd.concat([part.assign(point=name) for name, part in parts.items()])
+    return [report.figure("kobe", figure, numbers[["point", "model", "period", *columns]], caption)]

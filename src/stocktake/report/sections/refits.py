@@ -1,0 +1,85 @@
+"""The leading model refitted: without its last years, and with a parameter held."""
+
+import matplotlib as mpl
+import pandas as pd
+
+from stocktake.core.wording import listing, number
+from stocktake.diagnose.optimum import SUPPORT
+from stocktake.report import plotting
+from stocktake.report.context import Report
+from stocktake.report.document import Block, Figure
+
+TITLE = "Checks"
+PLACE = 510
+
+_STATUS = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
+
+
+def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
+    fit, rho = report.lead, report.lead.tables.get("mohns_rho")
+    figure, axes = plotting.panels(2, 2, 2.3)
+    shades = mpl.colormaps["viridis"]
+    for (quantity, label), panel in zip(_STATUS.items(), axes, strict=True):
+        mine = rows[(rows["quantity"] == quantity) & rows["converged"]]
+        if quantity in fit.bands:
+            plotting.band(panel, fit.times, *fit.bands[quantity], plotting.MUTED)
+        for peel in mine["peel"].unique():
+            line = mine[mine["peel"] == peel]
+            colour = shades(0.2 + 0.65 * peel / rows["peel"].max()) if peel else plotting.INK
+            name = f"to {line['year'].iloc[-1]:g}"
+            look = {"color": colour, "linewidth": 1.1, "markevery": [-1]}
+            panel.plot(line["year"], line["value"], "o-", label=name, **look)
+        plotting.reference_line(panel)
+        plotting.from_zero(panel, mine["value"], at_least=1)
+        plotting.year_axis(panel)
+        panel.set_ylabel(label)
+        if rho is not None:
+            panel.set_title(f"Mohn's rho {number(rho.set_index('quantity')['rho'][quantity], 2)}")
+    plotting.legend(figure, columns=6)
+    caption = f"Retrospective fits of {fit.model}, each with one more year left off."
+    if len(failed := rows.loc[~rows["converged"], "year"].unique()):
+        caption += f" The fits to {listing(f'{year:g}' for year in failed)} failed."
+    return report.figure("retrospective", figure, rows, caption)
+
+
+def _hindcast(report: Report, rows: pd.DataFrame) -> Figure:
+    skill = report.lead.tables["hindcast_skill"]
+    figure, axes = plotting.panels(len(skill), 2, 2.0)
+    for name, mase, panel in zip(skill["series"], skill["mase"], axes, strict=True):
+        mine = rows[rows["series"] == name]
+        panel.plot(mine["time"], mine["observed"], "o-", color=plotting.INK, label="observed")
+        panel.plot(mine["time"], mine["predicted"], "D", label="predicted a year ahead")
+        panel.plot(mine["time"], mine["previous"], "_", ms=10, mew=2, label="no change")
+        several = len(skill) > 1
+        panel.set_title(f"{name + ', ' if several else ''}MASE {number(mase, 2)}")
+        panel.set_ylabel("Index (own units)" if several else report.label("Index", "index"))
+        plotting.year_axis(panel)
+    plotting.legend(figure)
+    caption = f"Hindcasts of {report.lead.model}. A MASE under 1 beats assuming no change."
+    return report.figure("hindcast", figure, rows, caption)
+
+
+def _profiles(report: Report, rows: pd.DataFrame) -> Figure:
+    labels = {
+        "r": "r (per year)",
+        "K": report.label("K", "catch"),
+        "msy": report.label("MSY", "catch"),
+    }
+    quantities = list(dict.fromkeys(rows["quantity"]))
+    figure, axes = plotting.panels(len(quantities), 2, 1.9, sharey=True)
+    for quantity, panel in zip(quantities, axes, strict=True):
+        line = rows[rows["quantity"] == quantity].sort_values("value")
+        panel.plot(line["value"], line["excess"], ".-", color=report.style(report.lead)["color"])
+        plotting.reference_line(panel, SUPPORT)
+        panel.set(xscale="log", xlabel=labels.get(quantity, quantity), ylim=(-0.3, 5 * SUPPORT))
+    figure.supylabel("Loss of log likelihood", size="medium")
+    caption = f"Likelihood profiles of {report.lead.model}. Values under the line are supported."
+    return report.figure("profiles", figure, rows, caption)
+
+
+def blocks(report: Report) -> list[Block]:
+    drawings = {"retrospective": _retrospective, "hindcast": _hindcast, "profiles": _profiles}
+    tables = report.lead.tables
+    return [
+        draw(report, tables[name]) for name, draw in drawings.items() if len(tables.get(name, ()))
+    ]

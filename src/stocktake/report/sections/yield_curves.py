@@ -1,0 +1,79 @@
+"""Sustainable yield against fishing, with the years that were observed."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.core.arrays import Array, quantiles
+from stocktake.core.fit import Fit, Sample
+from stocktake.core.production import equilibrium_yield
+from stocktake.report import plotting
+from stocktake.report.context import Report, period_of
+from stocktake.report.document import Block
+
+TITLE = "Sustainable yield"
+PLACE = 300
+
+
+def _curve(sample: Sample, fishing: Array, optimum: str) -> Array:
+    msy, best, n = (sample[name][:, None] for name in ("msy", optimum, "n"))
+    return equilibrium_yield(fishing, msy, best, n)
+
+
+def _same_effort(fit: Fit, other: Fit) -> bool:
+    """Whether two fits measure effort alike, so that their curves can share an axis."""
+    if not len(fit.effort) or not len(other.effort):
+        return True
+    if len(fit.effort) != len(other.effort):
+        return False
+    gap = np.abs(fit.effort - other.effort) > 1e-6 * fit.effort
+    return not gap.any()
+
+
+def blocks(report: Report) -> list[Block]:
+    fits = [fit for fit in report.usable if fit.gives("msy", "n")]
+    if not fits:
+        return []
+    first = fits[0]
+    if first.gives("emsy"):
+        optimum, observed = "emsy", first.effort
+        label = report.label("Effort", "effort", period_of(first))
+    else:
+        optimum, observed = "fmsy", first.history(first.estimate).get("f", np.empty((1, 0)))[0]
+        label = f"Fishing mortality (per {period_of(first)})"
+    fits = [
+        fit
+        for fit in fits
+        if fit.gives(optimum)
+        and fit.periods_per_year == first.periods_per_year
+        and (optimum == "fmsy" or _same_effort(fit, first))
+    ]
+    if not fits:
+        return []
+    furthest = np.max(observed[np.isfinite(observed)], initial=0.0)
+    fishing = np.linspace(
+        0, max(2.1 * max(fit.value(optimum) for fit in fits), 1.05 * furthest), 121
+    )
+    figure, (axes,) = plotting.panels(height=3.0)
+    parts = []
+    for fit in fits:
+        curve = _curve(fit.estimate, fishing, optimum)[0]
+        lower, upper = quantiles(_curve(fit.draws, fishing, optimum))
+        axes.plot(fishing, curve, **report.style(fit))
+        if fit is fits[0]:
+            plotting.band(axes, fishing, lower, upper, report.style(fit)["color"])
+        columns = {"fishing": fishing, "catch": curve, "lower": lower, "upper": upper}
+        parts.append(pd.DataFrame({"model": fit.model, "period": "", **columns}))
+    caption = "The catch that each constant level of fishing would sustain"
+    caption += f", with the 95% band of {fits[0].model}." if len(fits[0].draws) else "."
+    if len(observed) and len(observed) == len(first.catch):
+        axes.plot(observed, first.catch, "o", color=plotting.INK, alpha=0.7, label="observed")
+        last = {"marker": "D", "ms": 7, "mfc": "white", "mec": plotting.INK, "linestyle": ""}
+        axes.plot(observed[-1], first.catch[-1], label=first.periods[-1], **last)
+        seen = {"period": first.periods, "fishing": observed, "catch": first.catch}
+        parts.append(pd.DataFrame({"model": "", **seen}))
+        caption += " Catches above a curve draw the stock down."
+    numbers = pd.concat(parts, ignore_index=True)
+    axes.set(xlabel=label, ylabel=report.label("Catch", "catch", period_of(first)), xlim=(0, None))
+    plotting.from_zero(axes, numbers["catch"])
+    plotting.legend(figure)
+    return [report.figure("yield_curves", figure, numbers, caption)]
