@@ -1,9 +1,123 @@
-"""Settings of the Bayesian state-space model."""
+"""Settings of the Bayesian state-space model. The defaults are JABBA's."""
 
-from typing import Literal
+import math
+from typing import Annotated, Literal, Self
 
-from stocktake.config.base import Settings
+from pydantic import Field, model_validator
+
+from stocktake.config.base import Curve, NonNegative, Positive, Settings
+from stocktake.config.priors import LognormalPrior, Prior, stated_as
+from stocktake.core.wording import number
+
+_FORMS = ("range", "median", "fixed", "uniform", "log_uniform")
+AnyPrior = Annotated[Prior, stated_as(*_FORMS)]
+ErrorPrior = Annotated[Prior, stated_as(*_FORMS, "precision_gamma")]
+ByYear = dict[int | Literal["last"], LognormalPrior]
+
+# A model in annual steps overshoots K by more each year once r passes 2.
+HIGHEST_R = 2.0
+
+
+class BayesianPriors(Settings):
+    """What is believed before the index is seen."""
+
+    r: Annotated[Prior, stated_as(*_FORMS, "resilience")] = Prior(median=0.2, log_sd=0.5)
+    """The intrinsic rate of growth, per year."""
+    K: AnyPrior | None = None
+    """Carrying capacity, in the unit of catch. If left out: median 8 times the top catch, CV 1."""
+    n: AnyPrior | None = None
+    """With `pella_tomlinson`, the curve's shape. If left out, it is fixed by `bmsy_over_k`."""
+    initial_depletion: AnyPrior = Prior(median=0.9, cv=0.25)
+    """Biomass over K at the start of the first year."""
+    depletion: ByYear = {}
+    """Biomass over K at the start of any year, by year or `last`."""
+    b_bmsy: ByYear = {}
+    """B/Bmsy at the start of any year, by year or `last`."""
+    f_fmsy: ByYear = {}
+    """F/Fmsy in any year, by year or `last`."""
+    q: dict[str, AnyPrior] = {}
+    """Index over biomass, by the index's name. If left out, every value has equal weight."""
+    process_sd: ErrorPrior = Prior(precision_gamma=(4, 0.01))
+    """The log-scale standard deviation of a year's process noise."""
+    index_sd: ErrorPrior = Prior(precision_gamma=(0.001, 0.001))
+    """The estimated part of each index's log-scale error."""
+
+    def on_status(self) -> dict[str, dict[int | Literal["last"], Prior]]:
+        return {"depletion": self.depletion, "b_bmsy": self.b_bmsy, "f_fmsy": self.f_fmsy}
 
 
 class BayesianSettings(Settings):
+    """Sample a state-space production model in annual steps, under priors."""
+
     method: Literal["bayesian"] = "bayesian"
+    curve: Curve = "schaefer"
+    """The production curve."""
+    bmsy_over_k: Annotated[float, Field(ge=0.1, le=0.9)] | None = None
+    """With `pella_tomlinson`, where the curve peaks: 0.4 unless this or `priors.n` is given."""
+    priors: BayesianPriors = BayesianPriors()
+    """The priors."""
+    indices: list[str] | None = None
+    """The indices to fit. All, if left out; `[]` gives a catch-only assessment."""
+    fixed_index_sd: Annotated[NonNegative, Field(le=2)] | None = None
+    """Log-scale error added to each index value's own: 0.1 where it has none, else 0.001."""
+    estimate_index_sd: bool = True
+    """Whether each index has an estimated error on top of the given ones."""
+    catch_sd: Annotated[NonNegative, Field(le=1)] = 0.1
+    """The log-scale error of each year's catch. 0 takes the catch as exact."""
+    process_error_from: Literal["first_year", "first_index"] = "first_year"
+    """With `first_index`, process noise is held at 0.01 until an index begins."""
+    depletion_bounds: tuple[Positive, Positive] = (0.02, 1.3)
+    """Soft limits on biomass over K."""
+    chains: Annotated[int, Field(ge=2, le=16)] = 4
+    """How many chains to run."""
+    draws: Annotated[int, Field(ge=100, le=50_000)] = 2000
+    """The draws kept from each chain."""
+
+    @model_validator(mode="after")
+    def _shape_needs_its_curve(self) -> Self:
+        given = [value for value in (self.bmsy_over_k, self.priors.n) if value is not None]
+        if given and self.curve != "pella_tomlinson":
+            raise ValueError(
+                "`bmsy_over_k` and `priors.n` apply only with `curve: pella_tomlinson`. "
+                "Set that, or remove them"
+            )
+        if len(given) > 1:
+            raise ValueError("`bmsy_over_k` and `priors.n` both set the curve's shape. Keep one")
+        return self
+
+    @model_validator(mode="after")
+    def _priors_are_possible(self) -> Self:
+        low, high = self.depletion_bounds
+        if not low < 1 <= high:
+            raise ValueError("`depletion_bounds` must enclose 1, an unfished stock. Widen them")
+        priors = self.priors
+        depletions = {f"depletion.{year}": prior for year, prior in priors.depletion.items()}
+        for key, prior in {"initial_depletion": priors.initial_depletion, **depletions}.items():
+            _require_centre(
+                key,
+                prior,
+                (low, high),
+                "It is biomass over K, as a share: write 0.4 for 40%, or widen `depletion_bounds`",
+            )
+        _require_centre(
+            "r",
+            priors.r,
+            (0, HIGHEST_R),
+            "Annual steps cannot follow such growth: write 0.3 for 30%, "
+            "or use `method: state_space`",
+        )
+        _require_centre("n", priors.n, (0.01, 100), "Schaefer's curve has 2, and Fox's 1")
+        for key in ("process_sd", "index_sd"):
+            prior = getattr(priors, key)
+            if prior.form != "precision_gamma":
+                _require_centre(key, prior, (1e-4, math.inf), "Raise it")
+                _require_centre(key, prior, (0, 2), "It is on the log scale: write 0.2 for 20%")
+        return self
+
+
+def _require_centre(key: str, prior: Prior | None, ends: tuple[float, float], remedy: str) -> None:
+    if prior is not None and not ends[0] <= prior.centre <= ends[1]:
+        side, end = ("below", ends[0]) if prior.centre < ends[0] else ("above", ends[1])
+        raise ValueError(
+            f"`priors.{key}` is centred on {number(prior.centre)}, which is {side} {end:g}. {remedy}"
+        )

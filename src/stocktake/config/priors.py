@@ -137,6 +137,21 @@ class Prior(Settings):
         return (low + high) / 2, (high - low) / (2 * _NORMAL_95)
 
     @property
+    def centre(self) -> float:
+        """A typical value: the median, moved inside any bounds."""
+        if self.fixed is not None:
+            return self.fixed
+        if self.precision_gamma:
+            shape, rate = self.precision_gamma
+            return math.sqrt(rate / shape)
+        if self.uniform:
+            return sum(self.uniform) / 2
+        if self.log_uniform:
+            return math.sqrt(math.prod(self.log_uniform))
+        low, high = self.bounds or (0, math.inf)
+        return min(max(self.median or math.exp(self.lognormal[0]), low), high)
+
+    @property
     def text(self) -> str:
         """The prior as a report states it."""
         if self.fixed is not None:

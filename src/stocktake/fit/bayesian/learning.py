@@ -1,0 +1,170 @@
+"""Prior against posterior: how much of the answer came from the data."""
+
+from dataclasses import asdict, dataclass
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.priors import Prior
+from stocktake.core.arrays import INTERVAL, Array, floats, quantiles
+from stocktake.core.checks import Check
+from stocktake.core.fit import Fit
+from stocktake.core.wording import listing, number, percent
+from stocktake.fit.bayesian.convergence import Mixing
+from stocktake.fit.bayesian.distributions import Distribution
+from stocktake.fit.bayesian.problem import Problem
+
+CATCH_ONLY = (
+    "There is no index, so the answer is the prior's. The stock's status restates what was "
+    "assumed of it, and the catches only scale it. Nothing here tests those assumptions."
+)
+UNMOVED = 0.5
+"""A posterior interval this wide, as a share of the prior's on the log scale, learnt little."""
+CONFLICT = (0.005, 0.995)
+AT_BOUND = 0.25
+"""The share of draws that may lie beyond a bound on depletion in any one year."""
+
+_GRID_POINTS = 60
+_GRID_LEVELS = (0.002, 0.998)
+# How far beyond the posterior, on the log scale, a vague prior is followed.
+_GRID_REACH = 4.0
+
+
+@dataclass(frozen=True)
+class Belief:
+    """A quantity that has a prior, with its draws."""
+
+    prior: Prior | None
+    draws: Array
+
+    @property
+    def free(self) -> bool:
+        return self.prior is None or self.prior.fixed is None
+
+    def prior_quantiles(self, levels: tuple[float, ...]) -> Array:
+        """Of the logarithm; NaN under a flat prior."""
+        if self.prior is None:
+            return np.full(len(levels), np.nan)
+        return Distribution.of(self.prior).quantiles(levels)
+
+    @property
+    def width_ratio(self) -> float:
+        low, high = self.prior_quantiles(INTERVAL)
+        if not self.free or not np.isfinite(high):
+            return np.nan
+        return float(np.ptp(quantiles(np.log(self.draws))) / (high - low))
+
+
+def beliefs_of(problem: Problem, fit: Fit) -> dict[str, Belief]:
+    paths = fit.history(fit.draws)
+    paths["depletion"] = paths["biomass"] / fit.draws["K"][:, None]
+    return {p.name: Belief(p.prior, fit.draws[p.name]) for p in problem.parameters} | {
+        s.name: Belief(s.prior, paths[s.quantity][:, s.step]) for s in problem.status_priors
+    }
+
+
+def posterior_table(
+    beliefs: dict[str, Belief], fit: Fit, mixing: dict[str, Mixing]
+) -> pd.DataFrame:
+    derived = {name: fit.draws[name] for name in ("msy", "b_bmsy", "f_fmsy")}
+    rows = []
+    for name, draws in ({name: b.draws for name, b in beliefs.items()} | derived).items():
+        belief = beliefs.get(name)
+        median, lower, upper = quantiles(draws, (0.5, *INTERVAL))
+        rows.append(
+            {
+                "quantity": name,
+                "prior": "" if not belief else belief.prior.text if belief.prior else "flat",
+                "mean": draws.mean() if lower < upper else median,
+                "median": median,
+                "lower": lower,
+                "upper": upper,
+                "width_ratio": belief.width_ratio if belief else np.nan,
+                **asdict(mixing.get(name, Mixing(np.nan, np.nan, np.nan))),
+            }
+        )
+    return pd.DataFrame(rows)
+
+
+def density_table(beliefs: dict[str, Belief]) -> pd.DataFrame:
+    tables = [_densities(name, belief) for name, belief in beliefs.items() if belief.free]
+    return pd.concat(tables) if tables else pd.DataFrame()
+
+
+def _densities(name: str, belief: Belief) -> pd.DataFrame:
+    logs = np.log(belief.draws)
+    law = Distribution.of(belief.prior) if belief.prior else Distribution()
+    bandwidth = max(0.9 * logs.std() * len(logs) ** -0.2, 1e-9)
+    near = quantiles(logs, _GRID_LEVELS) + floats([-3, 3]) * bandwidth
+    far = belief.prior_quantiles(_GRID_LEVELS)
+    far = far.clip(near[0] - _GRID_REACH, near[1] + _GRID_REACH) if np.isfinite(far).all() else near
+    grids = [np.linspace(low, high, _GRID_POINTS) for low, high in (near, far)]
+    grid = np.unique(np.concatenate(grids).clip(law.low, law.high))
+    # Draws are mirrored in a bound, or the estimate would sag beside it.
+    mirrored = [2 * end - logs for end in (law.low, law.high) if np.isfinite(end)]
+    distance = (grid[:, None] - np.concatenate([logs, *mirrored])) / bandwidth
+    posterior = np.exp(-0.5 * distance**2).sum(axis=1) / (
+        len(logs) * bandwidth * np.sqrt(2 * np.pi)
+    )
+    prior = law.density(grid) if belief.prior else np.nan
+    value = np.exp(grid)
+    return pd.DataFrame(
+        {"quantity": name, "value": value, "prior": prior / value, "posterior": posterior / value}
+    )
+
+
+def prior_checks(problem: Problem, fit: Fit, beliefs: dict[str, Belief]) -> list[Check]:
+    return [_information(problem, beliefs), _conflict(beliefs), _bounds(problem, fit)]
+
+
+def _information(problem: Problem, beliefs: dict[str, Belief]) -> Check:
+    name = "prior_influence"
+    if not problem.surveys:
+        remedy = "Add an index or effort. Until then, fit other priors as further models."
+        return Check(name, "warn", CATCH_ONLY, remedy)
+    ratios = {key: beliefs[key].width_ratio for key in ("r", "K") if beliefs[key].free}
+    if not ratios:
+        remedy = "Give r and K ranges, so that the intervals carry their uncertainty."
+        return Check(name, "warn", "Both r and K are fixed, so MSY is assumed.", remedy)
+    widths = listing(f"{percent(ratio)} for {key}" for key, ratio in ratios.items())
+    detail = f"On the log scale, the 95% interval's width as a share of the prior's is {widths}."
+    if ratios.get("K", ratios.get("r", 0)) < UNMOVED:
+        return Check(name, "pass", detail)
+    detail += " The data have not halved it, so the stock's yield rests much on the prior."
+    return Check(name, "warn", detail, "Fit other priors as further models, and compare them.")
+
+
+def _conflict(beliefs: dict[str, Belief]) -> Check:
+    found = []
+    for name, belief in beliefs.items():
+        low, high = np.exp(belief.prior_quantiles(CONFLICT))
+        median = float(np.median(belief.draws))
+        # A vague prior has quantiles far from any data without ruling the data out.
+        if belief.free and np.isfinite(high) and not low <= median <= high:
+            found.append(f"{name} ({number(median)}, against {number(low)} to {number(high)})")
+    if not found:
+        return Check("prior_conflict", "pass", "Each median lies within 99% of its prior.")
+    return Check(
+        "prior_conflict",
+        "warn",
+        f"The median lies outside 99% of the prior for {listing(found)}. The answer is a "
+        "compromise between a prior and data that disagree.",
+        "Check that prior's units and source, and fit a wider one as a further model.",
+    )
+
+
+def _bounds(problem: Problem, fit: Fit) -> Check:
+    low, high = problem.settings.depletion_bounds
+    depletion = fit.draws.trajectories["biomass"] / fit.draws["K"][:, None]
+    shares = np.mean((depletion < low) | (depletion > high), axis=0)
+    detail = (
+        f"Biomass is outside {low:g} to {high:g} of K in at most {percent(shares.max())} of draws"
+    )
+    if shares.max() <= AT_BOUND:
+        return Check("depletion_bounds", "pass", f"{detail}.")
+    return Check(
+        "depletion_bounds",
+        "warn",
+        f"{detail}, in {fit.periods[shares.argmax()]}, so that limit shapes the answer.",
+        "Check the index in that year, or widen `depletion_bounds`.",
+    )
