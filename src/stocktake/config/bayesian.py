@@ -1,12 +1,12 @@
 """Settings of the Bayesian state-space model. The defaults are JABBA's."""
 
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from stocktake.config.base import Curve, NonNegative, Positive, Settings
-from stocktake.config.priors import LognormalPrior, Prior, stated_as
+from stocktake.config.priors import LognormalPrior, Prior, refuse_misplaced_priors, stated_as
 from stocktake.core.wording import number
 
 _FORMS = ("range", "median", "fixed", "uniform", "log_uniform")
@@ -29,13 +29,13 @@ class BayesianPriors(Settings):
     """With `pella_tomlinson`, the curve's shape. If left out, it is fixed by `bmsy_over_k`."""
     initial_depletion: AnyPrior = Prior(median=0.9, cv=0.25)
     """Biomass over K at the start of the first year."""
-    depletion: ByYear = {}
+    depletion: ByYear = Field(default_factory=dict)
     """Biomass over K at the start of any year, by year or `last`."""
-    b_bmsy: ByYear = {}
+    b_bmsy: ByYear = Field(default_factory=dict)
     """B/Bmsy at the start of any year, by year or `last`."""
-    f_fmsy: ByYear = {}
+    f_fmsy: ByYear = Field(default_factory=dict)
     """F/Fmsy in any year, by year or `last`."""
-    q: dict[str, AnyPrior] = {}
+    q: dict[str, AnyPrior] = Field(default_factory=dict)
     """Index over biomass, by the index's name. If left out, every value has equal weight."""
     process_sd: ErrorPrior = Prior(precision_gamma=(4, 0.01))
     """The log-scale standard deviation of a year's process noise."""
@@ -54,7 +54,7 @@ class BayesianSettings(Settings):
     """The production curve."""
     bmsy_over_k: Annotated[float, Field(ge=0.1, le=0.9)] | None = None
     """With `pella_tomlinson`, where the curve peaks: 0.4 unless this or `priors.n` is given."""
-    priors: BayesianPriors = BayesianPriors()
+    priors: BayesianPriors = Field(default_factory=BayesianPriors)
     """The priors."""
     indices: list[str] | None = None
     """The indices to fit. All, if left out; `[]` gives a catch-only assessment."""
@@ -72,6 +72,11 @@ class BayesianSettings(Settings):
     """How many chains to run."""
     draws: Annotated[int, Field(ge=100, le=50_000)] = 2000
     """The draws kept from each chain."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _misplaced_priors(cls, value: Any) -> Any:
+        return refuse_misplaced_priors(value)
 
     @model_validator(mode="after")
     def _shape_needs_its_curve(self) -> Self:
@@ -118,6 +123,5 @@ class BayesianSettings(Settings):
 def _require_centre(key: str, prior: Prior | None, ends: tuple[float, float], remedy: str) -> None:
     if prior is not None and not ends[0] <= prior.centre <= ends[1]:
         side, end = ("below", ends[0]) if prior.centre < ends[0] else ("above", ends[1])
-        raise ValueError(
-            f"`priors.{key}` is centred on {number(prior.centre)}, which is {side} {end:g}. {remedy}"
-        )
+        centre = number(prior.centre)
+        raise ValueError(f"`priors.{key}` is centred on {centre}, {side} {end:g}. {remedy}")

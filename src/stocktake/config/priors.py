@@ -185,6 +185,17 @@ def stated_as(*forms: str, bounds: bool = True) -> AfterValidator:
 LognormalPrior = Annotated[Prior, stated_as("range", "median", bounds=False)]
 
 
+def refuse_misplaced_priors(model: Any) -> Any:
+    """Methods without priors take two of their quantities beside `curve`."""
+    for key, name in (("shape", "n"), ("initial_depletion", "initial_depletion")):
+        if isinstance(model, dict) and key in model:
+            raise ValueError(
+                f"this method takes `{key}` among its priors. Write "
+                f"`priors: {{{name}: ...}}`, with one number to fix it or a range"
+            )
+    return model
+
+
 def _is_number(text: str) -> bool:
     """YAML reads 1e5 as text."""
     try:

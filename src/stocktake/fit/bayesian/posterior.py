@@ -15,6 +15,7 @@ change of variables is exact whatever the path. Unguided, the coordinate is the 
 import math
 from dataclasses import dataclass
 from itertools import chain
+from typing import Any
 
 import casadi as ca
 import numpy as np
@@ -55,11 +56,12 @@ class Evaluator:
     def __init__(self, function: ca.Function, reference: Array) -> None:
         self._inputs = [np.zeros(function.nnz_in(0)), np.array(reference)]
         self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
+        self._buffer: Any
         self._buffer, self._run = function.buffer()
         for place, values in enumerate(self._inputs):
-            self._buffer.set_arg(place, memoryview(values))
+            self._buffer.set_arg(place, values.data)
         for place, values in enumerate(self._outputs):
-            self._buffer.set_res(place, memoryview(values))
+            self._buffer.set_res(place, values.data)
 
     def vector(self, point: Array) -> Array:
         """The last output."""
@@ -133,12 +135,13 @@ class Posterior:
 
     def _add_catch(self) -> list[Symbolic]:
         """Each year's true catch over K."""
-        problem, catches = self.problem, []
+        problem = self.problem
+        catches: list[Symbolic] = []
         for reported in problem.series.catch:
             if reported == 0:
                 catches.append(0.0)
                 continue
-            log_catch = round(math.log(reported / problem.catch_unit), DECIMALS)
+            log_catch: Symbolic = round(math.log(reported / problem.catch_unit), DECIMALS)
             if problem.settings.catch_sd:
                 error = self._coordinate()
                 self.density -= error**2 / 2
