@@ -59,3 +59,26 @@ assessments:
       base: {method: observation_error, curve: schaefer}
       process: {method: process_error}
       equilibrium: {method: equilibrium}
+
+  reef:
+    # The workflow simulates this logbook, so the report can set the estimates beside the truth.
+    title: Simulated reef fishery
+    data:
+      logbook:
+        simulate: {seed: 1}
+    units: {catch: t}
+    models:
+      main: {method: two_stage, period: month, growth: filter}
+      yearly: {method: observation_error}
+
+  countries:
+    title: Simulated panel of 22 countries
+    simulated: true
+    data:
+      panel:
+        path: resources/panel_simulated.csv
+        source: Simulated, in the shape of table 1 of Oishi, Yagi, Ariji and Sakai
+    units: {catch: "1,000 t"}
+    models:
+      model_ii: {method: panel, catchability: by_country}
+      model_i: {method: panel, catchability: common}

@@ -11,4 +11,4 @@ def standardise(assessment: str, dataset: Dataset, settings: StandardiseSettings
         return fleet_series(assessment, dataset, settings)
     from stocktake.standardise.logbook import logbook_series
 
-    return logbook_series(assessment, dataset)
+    return logbook_series(assessment, dataset, vessel_effects=settings.vessel_effects)
