@@ -147,9 +147,9 @@ def _catchability(report: Report, fits: list[Fit]) -> list[Figure]:
             y = mine["country"].map(names.index) + offset
             lower, upper = (mine[end].clip(*ends) for end in ("lower", "upper"))
             axes.hlines(y, lower, upper, color=style["color"], linewidth=1)
-            axes.plot(mine["estimate"], y, **style | {"linestyle": "", "marker": "o"})
+            axes.plot(mine["estimate"], y, "o", color=style["color"], label=style["label"])
     axes.set(xscale="log", xlabel="Catchability q", ylim=(-0.7, len(names) - 0.3))
-    axes.set_xlim(np.clip(axes.get_xlim(), *ends))
+    axes.set_xlim(*np.clip(axes.get_xlim(), *ends))
     axes.set_yticks(range(len(names)), names, size="small")
     plotting.legend(figure)
     caption = "Catchability by country." + _cautions(fits)
