@@ -1,6 +1,23 @@
 """The basis of advice, and the scenarios to project."""
 
-from stocktake.config.base import Settings
+from collections.abc import Collection
+from typing import Annotated, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from stocktake.config.base import Name, NonNegative, Positive, Probability, Settings
+from stocktake.config.scenarios import ADVISED, STANDARD, Scenario
+from stocktake.core.wording import listing
+
+ENSEMBLE = "ensemble"
+LONGEST_PROJECTION = 200
+
+Year = Annotated[int, Field(ge=1, le=9999)]
+ByStock = NonNegative | dict[str, NonNegative]
+
+
+def for_stock(catch: ByStock | None, stock: str) -> float | None:
+    return catch.get(stock) if isinstance(catch, dict) else catch
 
 
 class AdviceSettings(Settings):
@@ -8,7 +25,112 @@ class AdviceSettings(Settings):
 
     model: str | None = None
     """The model that leads the report. By default, the first dynamic one that does not fail."""
+    ensemble: Annotated[dict[str, Positive] | list[str], Field(min_length=1)] | None = None
+    """Models whose pooled draws give status and advice, in place of `model`: a weight by name, or
+    a list for equal weights. Those that fail are left out."""
+    rule: str | Scenario = "ices"
+    """The rule that sets the advised catch: `ices`, `fmsy`, `status_quo_f`, `status_quo_catch`,
+    `no_fishing`, `mey`, the name of one of `projections.scenarios`, or a scenario written here."""
+    year: Year | None = None
+    """The year of the advice. By default, the first whole year after the data and any interim."""
+    interim_catch: ByStock | None = None
+    """The whole catch assumed for each year between the data and the advice: one number, or one
+    for each stock by name. By default, the catch of the last twelve months continues."""
+    previous: ByStock | None = None
+    """The last advised catch, from which change is measured and capped: one number, or one for
+    each stock by name."""
+
+    @model_validator(mode="after")
+    def _has_one_basis(self) -> Self:
+        if self.model is not None and self.ensemble is not None:
+            raise ValueError("advice rests on `model` or on `ensemble`. Remove one")
+        return self
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The ensemble's, as given. Empty where there is no ensemble."""
+        if isinstance(self.ensemble, list):
+            return dict.fromkeys(self.ensemble, 1.0)
+        return self.ensemble or {}
+
+    def require_stocks(self, stocks: Collection[str]) -> None:
+        """Raises ValueError where a catch does not say which of these stocks it is for."""
+        for key in ("interim_catch", "previous"):
+            catch = getattr(self, key)
+            if isinstance(catch, float) and len(stocks) > 1:
+                raise ValueError(
+                    f"`{key}` is one catch, but there are {len(stocks)} stocks. "
+                    f"Give it by name, as in `{key}: {{{next(iter(stocks))}: {catch:g}}}`"
+                )
+            if isinstance(catch, dict) and (unknown := [s for s in catch if s not in stocks]):
+                raise ValueError(
+                    f"`{key}` names {listing(unknown)}, which is not a stock of the data. "
+                    f"Choose from {listing(stocks)}"
+                )
+
+
+class RebuildSettings(Settings):
+    """A rebuilding target, for which the highest constant catch is sought."""
+
+    by: Year
+    """The year by whose start the stock is to be rebuilt."""
+    probability: Probability = 0.5
+    """The least chance of being at or above Bmsy then."""
 
 
 class ProjectionSettings(Settings):
     """The scenarios to project."""
+
+    years: Annotated[int, Field(ge=1, le=LONGEST_PROJECTION)] = 10
+    """How many years to look ahead."""
+    limit: Positive = 0.3
+    """The B/Bmsy that counts as the limit, for the chance of falling below it."""
+    scenarios: dict[Name, Scenario] = Field(default_factory=dict)
+    """Scenarios besides the standard ones, under names of your choosing."""
+    catches: Annotated[list[NonNegative], Field(min_length=1, max_length=50)] | None = None
+    """The constant catches of the Kobe II matrix. By default, round figures from zero to beyond
+    both MSY and the present catch."""
+    rebuild: RebuildSettings | None = None
+    """A rebuilding target."""
+
+    @field_validator("scenarios")
+    @classmethod
+    def _names_are_free(cls, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+        if taken := [name for name in scenarios if name in (*STANDARD, ADVISED)]:
+            raise ValueError(f"{taken[0]} is the name of a standard scenario. Rename yours")
+        return scenarios
+
+
+def named_scenarios(projections: ProjectionSettings) -> dict[str, Scenario]:
+    """The standard scenarios, then the user's."""
+    standard = {name: Scenario.model_validate(values) for name, values in STANDARD.items()}
+    return standard | projections.scenarios
+
+
+def advice_rule(advice: AdviceSettings, projections: ProjectionSettings) -> Scenario:
+    if isinstance(advice.rule, Scenario):
+        return advice.rule
+    scenarios = named_scenarios(projections)
+    if advice.rule not in scenarios:
+        raise ValueError(
+            f"`advice` names the rule {advice.rule}, which is not a scenario. "
+            f"Choose from {listing(scenarios)}"
+        )
+    return scenarios[advice.rule]
+
+
+def require_basis(
+    advice: AdviceSettings, projections: ProjectionSettings, models: Collection[str], priced: bool
+) -> None:
+    """Raises ValueError where advice or a scenario names what the assessment does not have."""
+    for model in filter(None, (advice.model, *advice.weights)):
+        if model not in models:
+            raise ValueError(
+                f"`advice` names the model {model}, which is not among `models`. "
+                f"Choose from {listing(models)}"
+            )
+    if advice.weights and ENSEMBLE in models:
+        raise ValueError(f"the results call the ensemble `{ENSEMBLE}`. Rename the model so named")
+    asked = (advice_rule(advice, projections), *projections.scenarios.values())
+    if not priced and any(scenario.effort == "mey" for scenario in asked):
+        raise ValueError("the effort at MEY needs a price and a cost. Give them under `economics`")
