@@ -2,7 +2,7 @@
 
 from stocktake.config.base import Settings
 from stocktake.config.logbook import LogbookSource
-from stocktake.config.sources import SeriesSource, Source
+from stocktake.config.sources import CatchSource, SeriesSource, Source
 
 
 class Data(Settings):
@@ -10,13 +10,13 @@ class Data(Settings):
 
     series: SeriesSource | None = None
     """Columns year, catch, and effort or index or several index_NAME; [se or se_NAME], [stock]."""
-    fleets: Source | None = None
+    fleets: CatchSource | None = None
     """Columns year, fleet, catch, effort."""
     survey: Source | None = None
     """Columns year, index."""
     vessels: Source | None = None
     """Columns fleet, boats, crew (on one boat)."""
-    panel: Source | None = None
+    panel: CatchSource | None = None
     """Columns country, year, catch, and effort or both tonnage and fishers."""
     logbook: LogbookSource | None = None
     """Columns date, catch, effort; [vessel], [gear], [area], [trip], [species]."""
@@ -28,7 +28,9 @@ class Data(Settings):
 
     def files(self) -> dict[str, Source]:
         """Every input file, with the source that describes it."""
-        return {path: s for table in self.given().values() for path, s in table.files().items()}
+        files = [item for table in self.given().values() for item in table.files().items()]
+        # A file that is confidential for one table is so for all.
+        return dict(files) | {path: source for path, source in files if source.confidential}
 
     @property
     def needs_standardising(self) -> bool:

@@ -55,6 +55,8 @@ class Source(Settings):
     """What the columns of a wide table are. Years across are recognised without it."""
     missing: Texts = Field(default_factory=list)
     """What stands for an unknown value, such as -999, besides a blank and NA."""
+    zero: Texts = Field(default_factory=list)
+    """What stands for no catch, besides 0: such as `-`, `...`, or `""` for a blank."""
     decimal: Literal[".", ","] | None = None
     """The decimal mark. Needed where the numbers do not settle it, as 1,234 does not."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
@@ -103,6 +105,11 @@ class Source(Settings):
             raise ValueError("name an encoding such as utf-8, windows-1251 or cp874") from None
         return encoding
 
+    def headers(self) -> list[str]:
+        """The file's headers that `columns` names."""
+        origins = [origin for origin in self.columns.values() if origin is not None]
+        return [h for o in origins for h in ([o] if isinstance(o, str) else o.headers)]
+
     def files(self) -> dict[str, "Source"]:
         """Every file that this table is read from, with the source that describes it."""
         files: dict[str, Source] = {self.path: self}
@@ -126,7 +133,16 @@ class SeriesSource(CatchSource):
     """A separate file of indices: the year, and a column for each index."""
     errors: Source | None = None
     """A separate file of the indices' uncertainties, laid out as the indices are."""
-    uncertainty: Literal["log_se", "cv", "absolute_se"] | None = None
+    uncertainty: Literal["log_se", "cv", "cv_percent", "absolute_se"] | None = None
     """What the uncertainties are. Columns headed `se` are taken as `log_se`; others need this."""
     sum_over: Texts = Field(default_factory=list)
     """Headers, such as country or gear, whose rows' catches are added up in each year."""
+
+    @model_validator(mode="after")
+    def _errors_are_explained(self) -> Self:
+        if self.errors is not None and self.uncertainty is None:
+            raise ValueError(
+                "say what `errors` holds with `uncertainty`: log_se (as JABBA's se table does), "
+                "cv, cv_percent or absolute_se"
+            )
+        return self

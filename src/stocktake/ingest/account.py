@@ -54,6 +54,10 @@ class Account:
     """What each column was read from."""
     set_aside: dict[str, np.ndarray] = field(default_factory=dict)
     """Row numbers, by reason."""
+    notices: list[str] = field(default_factory=list)
+    """What a reader of the report should know of the reading, as sentences."""
+    warnings: list[str] = field(default_factory=list)
+    """The same, where the reading may be wrong."""
 
     @property
     def place(self) -> str:
@@ -70,7 +74,9 @@ class Account:
             return pd.DataFrame(labelled, columns=["table", "file", *columns])
 
         aside = [(reason, len(rows), spans(rows)) for reason, rows in self.set_aside.items()]
-        return {
+        said = {"pass": self.notices, "warn": self.warnings}
+        notices = [("", self.table, verdict, text) for verdict in said for text in said[verdict]]
+        return ({"notices": pd.DataFrame(notices, columns=NOTICE_COLUMNS)} if notices else {}) | {
             "reading_files": table(["property", "value"], list(self.facts.items())),
             "reading_columns": table(["column", "read_from"], list(self.columns.items())),
             "reading_set_aside": table(["reason", "count", "rows"], aside),

@@ -1,15 +1,22 @@
 """The one reader that every table goes through."""
 
+from dataclasses import replace
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from stocktake.config.sources import Combination, Source
+from stocktake.config.sources import CatchSource, Source
 from stocktake.core.errors import InputError
-from stocktake.ingest.account import Account
+from stocktake.core.wording import count, listing
+from stocktake.ingest import headers, layout, values, wide
+from stocktake.ingest.account import Account, spans
+from stocktake.ingest.grid import Block, as_text, blank_rows
+from stocktake.ingest.headers import Matching
+from stocktake.ingest.sheets import Sheet, open_sheet
 from stocktake.ingest.spec import Column, TableSpec
-from stocktake.ingest.table import Table
+from stocktake.ingest.table import Problem, Table, quoted, raise_together
 
 __all__ = ["Column", "Table", "TableSpec", "read_table"]
 
@@ -21,57 +28,232 @@ def read_table(source: Source, spec: TableSpec, root: Path, *, defer: bool = Fal
     `defer` they wait in `Table.problems`, so that the caller can add its own with `refuse`;
     unreadable cells are then missing. Finish with `table.record(dataset)`.
     """
-    try:
-        cells = pd.read_csv(root / source.path, dtype="str", skip_blank_lines=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{source.path} cannot be read: {error}. Check the path.") from error
-    cells.index += 2
-    cells = cells.dropna(how="all")
-    account = Account(spec.name, source.path, source.confidential, facts={"header row": "1"})
-    table = Table(pd.DataFrame(index=cells.index), account, group=spec.group)
-    headers = {header.strip().lower(): header for header in cells}
-    mapping = {h: h for h in cells if spec.column(h)}
-    for column in spec.columns:
-        found = [headers[n] for n in (column.name, *column.synonyms) if n in headers]
-        mapping |= {column.name: found[0]} if found else {}
-    for name, origin in sorted(
-        (mapping | source.columns).items(), key=lambda m: m[0] != spec.group
-    ):
-        known = spec.column(name)
-        if origin is None or known is None:
-            continue
-        names = origin.headers if isinstance(origin, Combination) else [origin]
-        if set(names) - set(cells):
-            raise InputError(f"{source.path} lacks the columns {names}. Correct `columns`.")
-        parts = [_typed(table, name, known, cells[header]) for header in names]
-        if isinstance(origin, Combination):
-            parts = [(np.prod if origin.product else np.sum)(parts, axis=0)]
-        table.frame[name] = parts[0]
-        account.columns[name] = ", ".join(names)
-    for column in spec.columns:
-        if column.required and not any(spec.column(name) == column for name in table.frame):
-            raise InputError(f"{source.path} has no {column.name} column. Name it in `columns`.")
-    if key := [name for name in spec.key if name in table.frame]:
-        repeated = table.frame.duplicated(key, keep=False)
-        table.refuse(repeated, f"the same {' and '.join(key)} is given twice", "Keep one row.")
+    if isinstance(source, CatchSource) and source.effort is not None:
+        table = _with_effort(source, source.effort, spec, root)
+    else:
+        table = _read(source, spec, root)
     if not defer:
         table.raise_problems()
     return table
 
 
-def _typed(table: Table, name: str, column: Column, cells: pd.Series) -> pd.Series:
-    values = cells.str.strip()
-    if column.kind in ("number", "year"):
-        values = pd.to_numeric(values, errors="coerce").astype("float64")
-    elif column.kind == "date":
-        values = pd.to_datetime(values, format="ISO8601", errors="coerce").astype("datetime64[s]")
-    elif column.categorical:
-        values = values.astype("category")
-    unread = values.isna() & cells.notna()
-    table.refuse(unread, f"{name} is not a {column.kind}", "Correct the cell.", cells)
-    if not column.blanks:
-        table.refuse(cells.isna(), f"{name} is blank", "Fill it in, or remove the row.")
-    if column.limit:
-        low = values <= 0 if column.limit == "positive" else values < 0
-        table.refuse(low, f"{name} is too low", "Correct the cell.", values)
-    return values
+def _read(source: Source, spec: TableSpec, root: Path) -> Table:
+    sheet = open_sheet(source, spec, root)
+    block, account = sheet.block, sheet.account
+    matching = headers.match(block, spec, source)
+    spread = wide.find_spread(block, spec, source, matching, account)
+    block, problems = _records(sheet, spec, matching, spread)
+    if spread is not None:
+        block, matching = _melted(block, spread, spec, source, matching, account)
+    _refuse_headers(sheet, block, spec, source, matching)
+    block = _selected(block, source, account)
+    if not len(block.cells) and not problems:
+        raise InputError(f"{account.place} has no rows of data under its header. Check the file.")
+
+    table = Table(pd.DataFrame(index=block.cells.index), account, problems, spec.group)
+    values.fill(table, block, matching.origins, spec, source)
+    _refuse_repeats(table, spec)
+    _check_encoding(table, sheet, spec)
+    _describe(table, block, matching, spec, sheet.block.headers)
+    return table
+
+
+def _refuse_headers(
+    sheet: Sheet, block: Block, spec: TableSpec, source: Source, matching: Matching
+) -> None:
+    for header in source.where:
+        headers.locate(block, header, "where", matching)
+    faults = matching.faults
+    if lacking := [column.name for column in matching.lacking(spec)]:
+        example = ", ".join(f"{name}: HEADER" for name in lacking)
+        remedy = f"{headers.headers_found(block)} Say which with `columns: {{{example}}}`."
+        unread = [p for p, h in block.headers.items() if h and p not in matching.used]
+        if spec.value and spec.value.name in lacking and len(unread) > 1:
+            remedy += " For a wide table, set `across`, such as `across: fleets` or `stocks`."
+        faults = [*faults, (f"no column is recognised as {listing(lacking, last='or')}", remedy)]
+    if faults and sheet.decoded and sheet.decoded.basis == "guessed":
+        faults.append(_unknown_encoding(sheet.decoded.encoding))
+    row = sheet.account.facts.get("header row")
+    rows = [int(row)] if row else []
+    raise_together([Problem(sheet.account.place, what, remedy, rows) for what, remedy in faults])
+
+
+def _records(
+    sheet: Sheet, spec: TableSpec, matching: Matching, spread: wide.Spread | None
+) -> tuple[Block, list[Problem]]:
+    """The rows that are data, and the problem of any whose cells are out of line."""
+    block, account, grid = sheet.block, sheet.account, sheet.grid
+    time, amounts = None, list(spread.positions if spread else [])
+    labels: list[int] = []
+    for name, origin in matching.origins.items():
+        column = spec.column(name)
+        if column is spec.time and not (spread and spread.across == "years"):
+            time = origin.positions[0]
+        elif column and column.kind == "number":
+            amounts += origin.positions
+        elif name in spec.key or spec.time is None:
+            labels += origin.positions
+    if spread and spread.across == "years":
+        labels = [p for p in block.headers if p < min(spread.positions) and block.text(p).any()]
+    if grid is None:
+        return block, []
+    block = layout.without_margins(block, time, labels, list(dict.fromkeys(amounts)), account)
+    wrong = layout.misshapen(grid, block, int(account.facts["header row"]))
+    if len(short := layout.short_rows(grid, block)):
+        account.facts["rows that end early"] = f"{spans(short)}; their last cells are blank"
+    if not len(wrong):
+        return block, []
+    remedy = (
+        "Put a mark such as NA in each blank, and quotes around a cell that holds a space."
+        if grid.delimiter == " "
+        else "Put quotes around a cell that holds the delimiter, or give the column a header."
+    )
+    problem = Problem(account.place, "the cells do not line up with the headers", remedy, wrong)
+    return block.only(~block.cells.index.isin(wrong)), [problem]
+
+
+def _melted(
+    block: Block,
+    spread: wide.Spread,
+    spec: TableSpec,
+    source: Source,
+    matching: Matching,
+    account: Account,
+) -> tuple[Block, Matching]:
+    time = matching.origins.get(spec.time.name) if spec.time else None
+    if spread.across == "years" and time:
+        # The corner of a table that lies on its side.
+        block = replace(block, headers=block.headers | {time.positions[0]: ""})
+    long = wide.melt(block, spread, spec, time and time.positions[0], account)  # type: ignore[arg-type]
+    made = {header for position, header in long.headers.items() if position not in block.headers}
+    columns = {name: origin for name, origin in source.columns.items() if name not in made}
+    found = headers.match(
+        long, spec, source.model_copy(update={"columns": columns, "across": "years"})
+    )
+    found.faults += [fault for fault in matching.faults if "two columns" in fault[0]]
+    amounts = [o.positions[0] for n, o in found.origins.items() if n in made - {spread.label}]
+    if spec.value and not spec.value.blanks:
+        # A blank in a wide table is a record that a long one would leave out.
+        empty = blank_rows(long.cells[amounts])
+        if empty.any() and not source.zero:
+            account.facts["blank cells"] = f"{empty.sum():,}, which give no record"
+            long = long.only(~empty)
+    return long, found
+
+
+def _selected(block: Block, source: Source, account: Account) -> Block:
+    for header, wanted in source.where.items():
+        codes, distinct = pd.factorize(block.text(headers.find(block, header)[0]))
+        labels = [values.tidy_label(label).casefold() for label in distinct]
+        folded = {values.tidy_label(label).casefold(): label for label in wanted}
+        if absent := [label for fold, label in folded.items() if fold not in labels]:
+            raise InputError(
+                f"{account.place}: no row has {listing(map(quoted, absent), last='or')} under "
+                f"{quoted(header)}. Correct `where`; there are {listing(map(quoted, distinct))}."
+            )
+        keep = np.isin(labels, list(folded))[codes]
+        rows = block.cells.index
+        account.put_aside(np.setdiff1d(rows[~keep], rows[keep]), "not chosen by `where`")
+        block = block.only(keep)
+    return block
+
+
+def _refuse_repeats(table: Table, spec: TableSpec) -> None:
+    key = [name for name in spec.key if name in table.frame]
+    if not key:
+        return
+    keys = table.frame[key]
+    repeated = keys.duplicated(keep=False).to_numpy()
+    if repeated.any():
+        repeated = repeated & keys.notna().all(axis=1).to_numpy()
+        labels = reduce(lambda left, right: left + " " + right, (as_text(keys[n]) for n in key))
+        remedy = "Keep one row for each, or choose rows with `where`."
+        if spec.name == "series":
+            remedy += " To add up the catches of fleets or areas, set `sum_over`."
+        what = f"the same {listing(key)} is given more than once"
+        table.refuse(repeated, what, remedy, labels)
+
+
+def _unknown_encoding(guess: str) -> tuple[str, str]:
+    return (
+        "the file is not Unicode, and does not say which code page it is in",
+        f"Set `encoding` ({guess} is likely), or save it as UTF-8.",
+    )
+
+
+def _check_encoding(table: Table, sheet: Sheet, spec: TableSpec) -> None:
+    """A code page matters only where a name that is read has letters outside ASCII."""
+    if sheet.decoded is None or sheet.decoded.basis == "known":
+        return
+    names = [str(name) for name in table.frame]
+    for column in (c for c in spec.columns if c.kind == "text" and c.name in table.frame):
+        names += table.frame[column.name].dropna().unique().tolist()
+    foreign = [name for name in names if not name.isascii()]
+    if foreign and sheet.decoded.basis == "guessed":
+        table.refuse(None, *_unknown_encoding(sheet.decoded.encoding))
+    elif foreign:
+        example = "" if table.account.confidential else f", as in {quoted(foreign[0])}"
+        table.account.notices.append(
+            f"{table.account.place} does not say which code page it is in, and is read as "
+            f"Western European{example}. If names look wrong, set `encoding`."
+        )
+
+
+def _describe(
+    table: Table, block: Block, matching: Matching, spec: TableSpec, as_given: dict[int, str]
+) -> None:
+    account, frame = table.account, table.frame
+    for name in map(str, frame):
+        origin = matching.origins[name]
+        made = origin.positions[0] not in as_given and not block.rows
+        is_label = spec.column(name).kind != "number"  # type: ignore[union-attr]
+        across = "the headers across" if is_label else "the columns across"
+        account.columns[name] = across if made else origin.describe(block)
+    unread = [
+        block.title(position)
+        for position, header in block.headers.items()
+        if position not in matching.used and (header or block.text(position).any())
+    ]
+    if unread:
+        names = count(len(unread), "column") if account.confidential else listing(unread, 30)
+        account.facts["columns not read"] = names
+    rows = frame.index
+    account.facts["rows read"] = f"{len(rows) if rows.is_unique else rows.nunique():,}"
+    if spec.time and spec.time.name in frame and len(times := frame[spec.time.name].dropna()):
+        ends = dict.fromkeys(str(end)[:4].split(".")[0] for end in (times.min(), times.max()))
+        account.facts["years"] = "–".join(ends)
+
+
+def _with_effort(source: Source, other: Source, spec: TableSpec, root: Path) -> Table:
+    """Catch from one file and effort from another, joined on the key."""
+    effort = spec.column("effort")
+    assert effort is not None
+    rest = tuple(column for column in spec.columns if column is not effort)
+    table = _read(source, replace(spec, columns=rest), root)
+    # A stock, like a part of a series' catch, may share one effort with the others.
+    keys = tuple(
+        column
+        for column in spec.columns
+        if column.name in spec.key and column.name in table.frame
+        if column.required or column.name == spec.group
+    )
+    alone = replace(effort, required=True, fallback=True)
+    efforts = _read(other, replace(spec, name=f"{spec.name}.effort", columns=(*keys, alone)), root)
+    on = [column.name for column in keys if column.name in efforts.frame]
+    for name in (column.name for column in keys if column.name not in on):
+        efforts.account.facts["applies to"] = f"every {name}"
+    given, wanted = (pd.MultiIndex.from_frame(t.frame[on]) for t in (efforts, table))
+    by_key = pd.Series(efforts.frame["effort"].to_numpy(), given)[~given.duplicated()]
+    table.frame["effort"] = by_key.reindex(wanted).to_numpy()
+    spare = ~given.isin(wanted) & efforts.frame["effort"].notna().to_numpy()
+    efforts.set_aside(spare, f"no row of catch has its {listing(on)}")
+    if not effort.blanks and not efforts.problems:
+        remedy = f"Add it to {other.path}, with the same {listing(on)}."
+        table.refuse(table.frame["effort"].isna(), "there is no effort for this catch", remedy)
+    elif not table.frame["effort"].count() and not efforts.problems:
+        efforts.refuse(
+            None, f"no {listing(on)} matches the catch's", "Spell them alike in both files."
+        )
+    table.problems += efforts.problems
+    table.companions.append(efforts.account)
+    return table

@@ -32,6 +32,8 @@ class Column:
     fractional: bool = False
     """Whether a year may be decimal."""
     categorical: bool = False
+    fallback: bool = False
+    """Whether, in a file that holds nothing else, any header will do for it."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,15 @@ class TableSpec:
     """Columns that identify a row, so that a repeat is refused. Absent ones do not count."""
     group: str | None = None
     """A text column by whose values the problems are kept apart, as those of stocks are."""
+
+    @property
+    def time(self) -> Column | None:
+        return next((c for c in self.columns if c.kind in ("year", "date", "period")), None)
+
+    @property
+    def value(self) -> Column | None:
+        """The column that fills the cells of a wide table."""
+        return next((column for column in self.columns if column.kind == "number"), None)
 
     def column(self, name: str) -> Column | None:
         """The column of this name, or the family that it belongs to."""

@@ -65,12 +65,18 @@ class Table:
     """The accounts of other files that were joined to this one."""
 
     def refuse(
-        self, mask: ArrayLike | None, what: str, remedy: str, cells: ArrayLike | None = None
+        self,
+        mask: ArrayLike | None,
+        what: str,
+        remedy: str,
+        cells: ArrayLike | None = None,
+        rows: np.ndarray | None = None,
     ) -> None:
         """Note a problem in the rows of `mask`, if any, or with None in the file as a whole.
 
         `what` is a clause such as "catch is negative", and `remedy` a sentence. `cells`, one
-        for each row of the frame, are quoted for the rows at fault.
+        for each row of the frame, are quoted for the rows at fault. `rows` replaces the
+        frame's row numbers.
         """
         if mask is None:
             self.problems.append(Problem(self.account.place, what, remedy))
@@ -87,8 +93,8 @@ class Table:
         for group, part in parts.items():
             shown = [] if values is None else values.iloc[part[:1000]].drop_duplicates().tolist()
             text = listing(map(quoted, shown), MOST_CELLS_SHOWN)
-            rows = self.frame.index.to_numpy()[part]
-            self.problems.append(Problem(self.account.place, what, remedy, rows, text, group))
+            numbers = (self.frame.index.to_numpy() if rows is None else rows)[part]
+            self.problems.append(Problem(self.account.place, what, remedy, numbers, text, group))
 
     def set_aside(self, mask: ArrayLike, reason: str) -> None:
         """Drop rows, and list them in the account. The reason is published."""

@@ -1,0 +1,104 @@
+"""Cells before they have a meaning."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.sources import CELL_RANGE
+
+# Two of Unicode's noncharacters, which are reserved for a program's own use, mark cells.
+NATIVE = "\ufdd0"
+"""Starts a number or date that a workbook stores as such, so that no local custom applies."""
+MERGED = "\ufdd1"
+"""Starts the copy of a label in the lower cells of a merged range."""
+
+
+@dataclass
+class Grid:
+    """Text cells, labelled by the editor's row number and by the column's position from 0."""
+
+    cells: pd.DataFrame
+    widths: pd.Series | None = None
+    """How many cells each line of a text file has."""
+    delimiter: str | None = None
+    facts: dict[str, str] = field(default_factory=dict)
+
+    def within(self, cell_range: str | None) -> "Grid":
+        match = CELL_RANGE.fullmatch(cell_range or ":")
+        assert match is not None
+        left, top, right, bottom = match.groups()
+        rows = slice(top and int(top), bottom and int(bottom))
+        columns = slice(left and position_of(left), right and position_of(right))
+        widths = None if self.widths is None or right else self.widths.loc[rows]
+        return Grid(self.cells.loc[rows, columns], widths, self.delimiter, self.facts)
+
+    def head(self, rows: int) -> dict[int, list[str]]:
+        """The first rows that are not empty, as the user sees them."""
+        top = self.cells.iloc[: 10 * rows]
+        top = top[~blank_rows(top)].iloc[:rows]
+        return {
+            int(number): [shown(cell) for cell in row]
+            for number, row in zip(top.index, top.to_numpy(object), strict=True)
+        }
+
+
+@dataclass
+class Block:
+    """The rows under a header. Only a Parquet file gives columns that are not text."""
+
+    cells: pd.DataFrame
+    headers: dict[int, str]
+    """By the column's position; empty where there is none."""
+    delimiter: str | None = None
+    rows: dict[int, np.ndarray] = field(default_factory=dict)
+    """Row numbers of the columns that were rows of their own in the file."""
+
+    def only(self, keep: np.ndarray) -> "Block":
+        rows = {position: numbers[keep] for position, numbers in self.rows.items()}
+        return self if keep.all() else replace(self, cells=self.cells[keep], rows=rows)
+
+    def title(self, position: int) -> str:
+        return self.headers[position] or f"column {letters_of(position)}"
+
+    def text(self, position: int) -> pd.Series:
+        """A column as the user sees it."""
+        return unmarked(as_text(self.cells[position]))
+
+
+def shown(cell: str) -> str:
+    return " ".join(cell.lstrip(NATIVE + MERGED).replace("\ufeff", "").split())
+
+
+def as_text(cells: pd.Series) -> pd.Series:
+    """Trimmed text, in which a missing value is empty."""
+    if cells.dtype.kind == "f":
+        return cells.astype("str").str.removesuffix(".0").fillna("")
+    return cells.astype("str").fillna("").str.strip()
+
+
+def unmarked(cells: pd.Series) -> pd.Series:
+    return cells.str.lstrip(NATIVE + MERGED)
+
+
+def blank_rows(cells: pd.DataFrame) -> np.ndarray:
+    # Most rows are settled by their first cell, so each column is tried on the rest alone.
+    left = np.arange(len(cells))
+    for position in cells:
+        if not len(left):
+            break
+        column = cells[position] if len(left) == len(cells) else cells[position].iloc[left]
+        left = left[(as_text(column) == "").to_numpy()]
+    blank = np.zeros(len(cells), dtype=bool)
+    blank[left] = True
+    return blank
+
+
+def letters_of(position: int) -> str:
+    """A for 0, and AA for 26."""
+    before, last = divmod(position, 26)
+    return (letters_of(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def position_of(letters: str) -> int:
+    return sum((ord(c) - ord("A") + 1) * 26**i for i, c in enumerate(reversed(letters))) - 1
