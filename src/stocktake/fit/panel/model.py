@@ -24,9 +24,8 @@ NO_EFFORT_TARGET = (
     "The yield of a total effort depends on how it is shared among the countries, so a panel has "
     "no single effort at MSY."
 )
-UNSETTLED = "the search did not settle, or the trend ran to its bound"
-NO_LIMIT = "q reached zero, so biomass and K are infinite"
-NO_CURVE = "alpha or beta took the wrong sign, so K and status are empty"
+UNSETTLED = "no optimum, or a trend at its bound"
+NO_LIMIT = "no limit to biomass, as q reached zero"
 
 
 def validate(data: StockData, settings: PanelSettings) -> None:
@@ -93,8 +92,8 @@ def draw(
         versions = Versions.of(panel, fitted + signs * residuals)
         solved = solve(versions)
         block = sample(versions, solved, replicates=True).without(~solved.converged, UNSETTLED)
-        counts = {NO_LIMIT: np.isinf(block["K"]).sum(), NO_CURVE: np.isnan(block["K"]).sum()}
-        blocks.append(replace(block, repairs={why: int(n) for why, n in counts.items() if n}))
+        limitless = int(np.isinf(block["K"]).sum())
+        blocks.append(replace(block, repairs={NO_LIMIT: limitless} if limitless else {}))
     return pool(blocks)
 
 

@@ -53,8 +53,9 @@ def _coefficients(fits: list[Fit]) -> Table:
     labels = list(dict.fromkeys(label for c in sorted(columns, key=len)[::-1] for label in c))
     labels.sort(key=lambda label: label.startswith("d["))
     caption = (
-        "The regressions. Stars mark p below 0.10, 0.05 and 0.01; those after the t clustered by "
-        "country are the ones to trust. d is a country's q over the benchmark's, less 1. "
+        "The regressions. Stars mark p below 0.10, 0.05 and 0.01, by classical errors and by "
+        "errors clustered by country. Both flatter a fit that a few large countries dominate; the "
+        "checks are stricter. d is a country's q over the benchmark's, less 1. "
         "Prediction error is the root mean square for years left out of the fit."
     )
     if hidden := [label for label in labels if label.startswith("d[")][MOST_COUNTRIES:]:
