@@ -55,6 +55,5 @@ class Schema:
             dtype=text,
             keep_default_na=False,
             na_values={name: [""] for name in self.columns if name not in text},
-            float_precision="round_trip",
         )
         return self.conform(table)

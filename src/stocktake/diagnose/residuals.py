@@ -59,12 +59,16 @@ _TESTS = {
 
 def _check(test: str, p_values: dict[str, float]) -> Check:
     _, finding, remedy = _TESTS[test]
-    failing = [f"{name} (p = {number(p, 2)})" for name, p in p_values.items() if p <= LEVEL]
+    failing = [
+        f"{'the index' if name == 'index' else name} (p = {number(p, 2)})"
+        for name, p in p_values.items()
+        if p <= LEVEL
+    ]
     if failing:
         detail = f"The residuals of {listing(failing)} {finding}."
         return Check(f"residual_{test}", "warn", detail, remedy)
     least = number(min(p_values.values()), 2)
-    return Check(f"residual_{test}", "pass", f"The {test} test finds nothing (p ≥ {least}).")
+    return Check(f"residual_{test}", "pass", f"The {test} test finds nothing (least p {least}).")
 
 
 def residual_tests(fit: Fit) -> Diagnosis:

@@ -129,10 +129,11 @@ def hindcast(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
     groups = errors.groupby(table["series"], sort=False)
     mase = groups["predicted"].mean() / groups["previous"].mean()
     skill = pd.DataFrame({"mase": mase, "predictions": groups.size()}).reset_index()
-    values = listing(f"{number(value, 2)} for {name}" for name, value in mase.items())
-    detail = f"The mean absolute scaled error of one-year predictions is {values}."
+    values = listing(
+        number(value, 2) + (f" for {name}" if len(mase) > 1 else "") for name, value in mase.items()
+    )
+    detail = f"Its error in predicting the index a year ahead (MASE) is {values} times that of assuming no change."
     if (mase >= 1).any():
-        detail += " At 1 or more, last year's value predicts as well as the model does."
         check = Check("hindcast", "warn", detail, "Rest advice on status, not on the forecast.")
     else:
         check = Check("hindcast", "pass", detail)

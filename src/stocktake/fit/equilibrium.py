@@ -128,7 +128,9 @@ def fit(data: StockData, settings: EquilibriumSettings, rng: np.random.Generator
         effort=points.effort,
         checks=_checks(estimate, points),
         unavailable=unavailable | dict.fromkeys(empty, reason),
-        notes=("B/Bmsy is the index over its value at MSY, and F/Fmsy is effort over its.",),
+        notes=(
+            "B/Bmsy is the index over its value at MSY, and F/Fmsy is effort over effort at MSY.",
+        ),
         tables={"residuals": residual_table(points.name, years, observed, fitted, residual)},
     )
 

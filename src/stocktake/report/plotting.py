@@ -88,6 +88,9 @@ def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
 
 
 def band(axes: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> None:
+    """An interval with no upper end runs off the top of the axes."""
+    ends = np.concatenate([np.ravel(lower), np.ravel(upper), axes.get_ylim()])
+    upper = np.where(np.isposinf(upper), 10 * np.max(ends[np.isfinite(ends)], initial=1.0), upper)
     axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
 
 
@@ -109,7 +112,7 @@ def year_axis(axes: Axes, label: str = "Year") -> None:
     axes.set_xlabel(label)
 
 
-def legend(figure: Figure, columns: int = 4) -> None:
+def legend(figure: Figure, columns: int = 6) -> None:
     """One legend under the figure, with each label once."""
     entries = {
         label: handle
@@ -118,7 +121,8 @@ def legend(figure: Figure, columns: int = 4) -> None:
         if (label := str(handle.get_label() or "")) and not _is_unlabelled(label)
     }
     if entries:
-        columns = max(1, min(columns, 78 // (max(map(len, entries)) + 7)))
+        across = max(1, min(columns, 88 // (max(map(len, entries)) + 6)))
+        columns = -(-len(entries) // -(-len(entries) // across))
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
 
 

@@ -36,15 +36,13 @@ def _labels(report: Report) -> dict[str, str]:
 
 
 def _reasons(report: Report, labels: dict[str, str]) -> list[str]:
-    empty: dict[tuple[str, str], list[str]] = {}
+    """Why cells are empty: each reason once, with the models that it concerns."""
+    models: dict[str, dict[str, None]] = {}
     for fit in report.fits:
         for quantity, reason in fit.unavailable.items():
             if quantity in labels:
-                empty.setdefault((fit.model, reason), []).append(labels[quantity].split(" (")[0])
-    return [
-        f"{model} gives no {listing(names, last='or')}. {why}"
-        for (model, why), names in empty.items()
-    ]
+                models.setdefault(reason, {})[fit.model] = None
+    return [f"Empty cells of {listing(names)}: {reason}" for reason, names in models.items()]
 
 
 def blocks(report: Report) -> list[Block]:

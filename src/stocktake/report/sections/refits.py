@@ -35,7 +35,7 @@ def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
         panel.set_ylabel(label)
         if rho is not None:
             panel.set_title(f"Mohn's rho {number(rho.set_index('quantity')['rho'][quantity], 2)}")
-    plotting.legend(figure, columns=6)
+    plotting.legend(figure)
     caption = f"Retrospective fits of {fit.model}, each with one more year left off."
     if len(failed := rows.loc[~rows["converged"], "year"].unique()):
         caption += f" The fits to {listing(f'{year:g}' for year in failed)} failed."
