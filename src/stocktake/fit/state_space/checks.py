@@ -2,7 +2,7 @@
 
 import math
 
-from stocktake.core.checks import Check
+from stocktake.core.checks import Check, Verdict
 from stocktake.core.fit import Sample
 from stocktake.core.wording import listing, number, percent
 from stocktake.fit.state_space.estimation import Estimate
@@ -14,7 +14,7 @@ TOO_NOISY = "Process noise is too large beside Fmsy for the stochastic reference
 
 # Larger than these, a standard deviation stands in for something that the model lacks.
 _PLAUSIBLE_SD = {"process_sd": 0.5, "f_sd": 1.5, "catch_sd": 0.5, "index_sd": 1.0, "effort_sd": 1.0}
-_NEARLY_UNFISHED, _FAR_ABOVE_K = 0.9, 1.5
+_DEPLETED, _NEARLY_UNFISHED, _FAR_ABOVE_K = 0.3, 0.9, 1.5
 _WITHOUT = {
     "process_sd": "biomass follows the curve exactly",
     "f_sd": "F never changes",
@@ -56,17 +56,18 @@ def _variances(estimate: Estimate, sample: Sample) -> Check:
             "Check that the data are measured, not smoothed or taken from another model; "
             f"or give `priors` a range for {names[0].partition('[')[0]}."
         )
-    large = [
-        f"{name} is {number(values[0], 2)}"
+    excess = {
+        name: values[0] / _PLAUSIBLE_SD.get(name.partition("[")[0], math.inf)
         for name, values in sample.quantities.items()
-        if values[0] > _PLAUSIBLE_SD.get(name.partition("[")[0], math.inf)
-    ]
-    if large:
+    }
+    if large := [f"{name} is {number(sample[name][0], 2)}" for name in excess if excess[name] > 1]:
         findings.append(f"The noise is implausibly large: {listing(large)}.")
         remedies.append("Look for outliers, and for years in which the reporting changed.")
     if not findings:
         return Check("variances", "pass", "No variance went to zero, or is implausibly large.")
-    return Check("variances", "warn", " ".join(findings), " ".join(remedies))
+    # A model that ignores the catches has nothing to give the stock its size.
+    verdict: Verdict = "fail" if excess["catch_sd"] > 2 or excess["process_sd"] > 2 else "warn"
+    return Check("variances", verdict, " ".join(findings), " ".join(remedies))
 
 
 def _reference_points(stock: Stock, sample: Sample) -> Check:
@@ -91,10 +92,12 @@ def _initial_depletion(stock: Stock, sample: Sample) -> Check:
         "If fishing began earlier, add those catches (they need no index), or give "
         "`priors` an `initial_depletion` that reflects them."
     )
-    if depletion > _FAR_ABOVE_K:
-        detail += ", far above its carrying capacity."
-        return Check("initial_depletion", "warn", detail, "Give `priors` an `initial_depletion`.")
     under_way = first >= min(0.5 * catch.max(), 0.8 * catch.mean())
+    if depletion > _FAR_ABOVE_K or (depletion < _DEPLETED and not under_way and not prior):
+        detail += (
+            ", far above its capacity." if depletion > 1 else ", though little was caught yet."
+        )
+        return Check("initial_depletion", "warn", detail, "Give `priors` an `initial_depletion`.")
     if not under_way or (prior and log_normal(prior)[0] < math.log(_NEARLY_UNFISHED)):
         return Check("initial_depletion", "pass", f"{detail}.")
     basis = "as the prior takes it to be nearly unfished" if prior else "judged from later years"

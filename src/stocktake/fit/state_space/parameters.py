@@ -219,6 +219,10 @@ def _error_priors(
             priors.append(LogPrior(name, weights, *(log_normal(ratio) if ratio else default)))
         elif own is None:
             priors.append(LogPrior(names[position], single[position], *_EFFORT_SD_PRIOR))
+    if not len(model.snapshots.points) and stated.process_sd is None:
+        # With no index, SPiCT's ratio prior acts on an index_sd that stays at its start.
+        centre = math.log(_START_SD)
+        priors.append(LogPrior("process_sd", single[PROCESS_SD], centre, RATIO_PRIOR[1]))
     return priors
 
 
