@@ -90,19 +90,24 @@ def _fit(record: Record, starts: Array, free: int, shocks: Real = 0.0) -> Growth
     )
     start = starts.reshape(-1, 4)
     # The search wants parameters of order one.
-    unit = floats([1, 1, 1, np.mean(start[:, 3]) + np.mean(noise) / 10 + _LEAST_NOISE])[:free]
+    unit = np.ones((len(start), free))
+    unit[:, 3:] = start[:, 3:free] + np.tile(inputs.noise.mean(axis=0), len(starts))[:, None] / 10
 
     def evaluate(values: Array, rows: Rows) -> tuple[Array, Array, Array]:
-        parameters = np.column_stack([values * unit, start[rows, free:]])
+        parameters = np.column_stack([values * unit[rows], start[rows, free:]])
         objective, gradient, information = _score(inputs.only(rows % size), parameters, free)
-        return objective, gradient * unit, information * np.outer(unit, unit)
+        return (
+            objective,
+            gradient * unit[rows],
+            information * unit[rows, None] * unit[rows, :, None],
+        )
 
     lower = floats([-np.inf, -np.inf, -np.inf, 0])[:free]
     found = minimise(
         evaluate, start[:, :free] / unit, lower, tolerance=_TOLERANCE, iterations=_MOST_ITERATIONS
     )
     best = np.argmin(found.value.reshape(-1, size), axis=0) * size + np.arange(size)
-    parameters = np.column_stack([found.parameters[best] * unit, start[best, free:]])
+    parameters = np.column_stack([found.parameters[best] * unit[best], start[best, free:]])
     with np.errstate(all="ignore"):
         objective, _, information = _score(inputs, parameters, free)
         states, predicted = _smooth(inputs, parameters.T)
