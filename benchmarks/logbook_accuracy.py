@@ -21,6 +21,8 @@ from stocktake.synthetic.logbook import Fishery, Simulated, example_logbook, sim
 
 LOGBOOKS, REPLICATES = 200, 200
 TABLE_REPLICATES = 300
+# The table has four decimals, which leaves its smallest errors with one digit.
+ROUNDING = 0.00005
 
 # Zhang and Smith's table 1, by periods and trips in each: the RMSEs of alpha 1, alpha 2, phi 2 and
 # a 2, then the bias of r.
@@ -35,18 +37,20 @@ PRINTED = {
 
 
 def table_1() -> None:
-    gaps = []
+    gaps, beyond = [], []
     for design in PRINTED:
         table = summarise(experiment(*design, TABLE_REPLICATES, stream(1, "table 1", *design)))
         *printed, bias = PRINTED[design]
         rmse = table.query("estimator == 'first_stage'")["rmse"].to_numpy()
         gaps += list(np.abs(rmse / printed - 1))
+        beyond += list((np.abs(rmse - printed) - ROUNDING) / printed)
         ols, filtered = table.query("quantity == 'r'")["bias"]
         print(
             f"{design[0]} periods of {design[1]} trips: RMSEs {rmse.round(5)}; bias of r "
             f"{ols:.4f} by equation 14 (the paper has {bias}), {filtered:.4f} by the filter"
         )
     show("Largest gap from a printed first-stage RMSE, %", 100 * max(gaps), at_most=20)
+    show("The same, beyond the paper's rounding, %", 100 * max(beyond), at_most=20)
 
 
 def recovery(cases: Iterator[tuple[Fishery, Simulated]]) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Zhang and Smith's Monte Carlo experiment. It is built only on request."""
+# Zhang and Smith's Monte Carlo experiment. It is built only on request.
 
 PAPER_REPLICATES = 5000
 REPLICATES_PER_BLOCK = 250

@@ -19,7 +19,7 @@ START_RATES = (0.03, 0.3, 1.0)
 # A trial step may not leave less of the stock than this, so that its logarithm exists.
 _LEAST_SURVIVAL = 0.01
 _LEAST_NOISE = 1e-12
-_DIFFERENCE = 1e-7
+_DIFFERENCE = 1e-6
 _MOST_ITERATIONS = 150
 # In log likelihood: about a thousandth of a standard error from the optimum.
 _TOLERANCE = 1e-6
