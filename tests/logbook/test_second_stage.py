@@ -10,7 +10,7 @@ from stocktake.fit.two_stage.filtering import filtered
 from stocktake.fit.two_stage.growth import Record
 from stocktake.fit.two_stage.monte_carlo import experiment, summarise
 from stocktake.fit.two_stage.regressions import cpue_like, fgls, gamma_interval, ml, ols
-from stocktake.synthetic.logbook import Fishery
+from stocktake.synthetic.logbook import Fishery, simulate_logbook
 
 TRUTH = Fishery()
 
@@ -128,6 +128,13 @@ def test_rates_are_stated_per_period_and_per_year(noisy, as_dataset, fitted):
     assert fit.value("msy_per_year") == pytest.approx(12 * TRUTH.msy, rel=0.05)
     assert (fit.periods_per_year, fit.dynamics.steps_per_year) == (12, 12)
     np.testing.assert_allclose(fit.value("q") * fit.effort, fit.history(fit.estimate)["f"][0])
+
+
+def test_a_closed_last_month_does_not_hide_the_years_fishing(as_dataset, fitted):
+    rng = np.random.default_rng(1)
+    rates = np.append(rng.uniform(0.1, 0.28, 95), 0.001)
+    fit = fitted(as_dataset(simulate_logbook(TRUTH, 96, 96 * 400, rng, rates)))
+    assert fit.value("f_fmsy") == pytest.approx(rates[-12:].mean() / (TRUTH.r / 2), rel=0.1)
 
 
 def test_the_papers_estimate_is_warned_of_and_set_beside_the_filters(

@@ -16,7 +16,7 @@ class LogbookSimulation(Settings):
     years: Annotated[int, Field(ge=1, le=100)] = 20
     """Its length."""
     trips: Annotated[int, Field(ge=1, le=20_000)] = 150
-    """Logged in each month."""
+    """Logged in an average month."""
     vessels: Annotated[int, Field(ge=1, le=100_000)] = 120
     """In the fleet."""
     r: Annotated[float, Field(gt=0, le=6)] = 0.6

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 
 from stocktake.config.data import Data
@@ -50,7 +49,7 @@ def _add_records(dataset: Dataset, source: LogbookSource, data: Data, root: Path
 
 def add_simulated_tables(dataset: Dataset, simulated: Simulated) -> None:
     dataset.add(LOGBOOK, simulated.logbook)
-    months = np.unique(month_numbers(simulated.logbook["date"]))
+    months = month_numbers(pd.Series(simulated.months))
     dataset.add(REMOVALS, monthly_removals(pd.Series(simulated.removals, months), "given"))
 
 

@@ -44,6 +44,8 @@ class Fishery:
     """Standard deviation of a month's shock to the stock, in the unit of K."""
     gear_drift: float = 0.0
     """The share of trips that have moved to the last gear by the last month."""
+    effort_response: float = 0.0
+    """How trips lengthen as the stock falls: effort is scaled by (K/B) to this power."""
     first_year: int = 2001
 
     @property
@@ -55,6 +57,8 @@ class Fishery:
 class Simulated:
     logbook: pd.DataFrame
     """Columns date, trip, vessel, gear, area, catch, effort."""
+    months: np.ndarray
+    """The first day of each."""
     biomass: Array
     """At the start of each month."""
     removals: Array
@@ -67,19 +71,23 @@ def simulate_logbook(
     rng: np.random.Generator,
     harvest_rates: Array | None = None,
 ) -> Simulated:
-    """So many trips in all, spread evenly over the months, each with a random gear and area.
+    """So many trips in all, each with a random vessel, gear and area.
 
+    They are spread evenly over the months or, if `harvest_rates` are given, in proportion to those.
     The logbook samples the fishery: the stock answers to the removals, not to the trips' catch.
     """
     if harvest_rates is None:
         harvest_rates = rng.uniform(*fishery.harvest_rates, months)
+        month = np.arange(trips) * months // trips
+    else:
+        shares = np.cumsum(harvest_rates) / harvest_rates.sum()
+        month = np.searchsorted(shares, np.arange(trips) / trips)
     biomass = _stock(fishery, harvest_rates, rng)
-    month = np.arange(trips) * months // trips
     vessel = rng.integers(fishery.vessels, size=trips)
     gear = rng.integers(len(fishery.alpha), size=trips)
     gear[rng.random(trips) < fishery.gear_drift * month / months] = len(fishery.alpha) - 1
     area = rng.integers(len(fishery.a), size=trips)
-    effort = rng.uniform(1, 100, trips)
+    effort = rng.uniform(1, 100, trips) * ((fishery.K / biomass) ** fishery.effort_response)[month]
     log_catch = (
         np.log(fishery.q * biomass**fishery.gamma)[month]
         + floats(fishery.phi)[gear]
@@ -88,10 +96,10 @@ def simulate_logbook(
         + rng.normal(0, fishery.vessel_noise, fishery.vessels)[vessel]
         + rng.normal(0, fishery.trip_noise, trips)
     )
-    dates = np.datetime64(f"{fishery.first_year:04d}-01") + np.arange(months)
+    dates = (np.datetime64(f"{fishery.first_year}-01") + np.arange(months)).astype("datetime64[s]")
     logbook = pd.DataFrame(
         {
-            "date": dates.astype("datetime64[s]")[month],
+            "date": dates[month],
             "trip": np.arange(trips),
             "vessel": _named("vessel", vessel, fishery.vessels),
             "gear": _named("gear", gear, len(fishery.alpha)),
@@ -100,7 +108,7 @@ def simulate_logbook(
             "effort": effort,
         }
     )
-    return Simulated(logbook, biomass, harvest_rates * biomass)
+    return Simulated(logbook, dates, biomass, harvest_rates * biomass)
 
 
 def _stock(fishery: Fishery, harvest_rates: Array, rng: np.random.Generator) -> Array:
@@ -122,14 +130,14 @@ def _named(kind: str, codes: np.ndarray, levels: int) -> "pd.Categorical[str]":
 def example_logbook(settings: LogbookSimulation) -> tuple[Fishery, Simulated]:
     """A stock that is fished down and then eased off, while its fleet takes up a better gear.
 
-    The change of gear hides part of the decline from nominal catch per unit effort.
+    That change, and trips that lengthen as the stock falls, distort nominal catch per unit effort.
     """
     rng = stream(settings.seed, "logbook")
     months, r = 12 * settings.years, settings.r / 12
     fishery = Fishery(
         r=r,
         K=settings.K,
-        # So that the logbook holds about a third of the removals.
+        # So that the logbook holds only part of the removals.
         q=r / settings.trips / 150,
         alpha=(0.55, 0.7, 0.8),
         phi=(0.0, -0.3, -0.1),
@@ -140,6 +148,7 @@ def example_logbook(settings: LogbookSimulation) -> tuple[Fishery, Simulated]:
         vessel_noise=0.2,
         process_noise=settings.process_noise * settings.K,
         gear_drift=0.6,
+        effort_response=0.5,
     )
     f_fmsy = np.interp(
         np.linspace(0, 1, months), (0, 0.35, 0.55, 0.7, 1), (0.3, 1.6, 1.6, 0.7, 0.8)

@@ -49,8 +49,10 @@ def efficiency_table(stage: FirstStage) -> pd.DataFrame:
     trips, found = stage.trips, stage.general.coefficients
     reference, parts = found[f"alpha[{trips.gears[0]}]"], []
     for code, gear in enumerate(trips.gears):
-        logs = np.log(trips.effort[trips.gear == code])
-        effort = np.exp(logs.mean() + logs.std() * np.linspace(-1.5, 1.5, 7))
+        ends = np.quantile(trips.effort[trips.gear == code], (0.05, 0.95))
+        # Rounded, so that neither end is a confidential trip's own effort.
+        low, high = (float(f"{end:.2g}") for end in ends)
+        effort = np.geomspace(low, high, 7)
         level, slope = np.exp(found.get(f"phi[{gear}]", 0.0)), found[f"alpha[{gear}]"] - reference
         parts.append(
             pd.DataFrame({"gear": gear, "effort": effort, "relative_catch": level * effort**slope})

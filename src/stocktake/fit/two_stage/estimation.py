@@ -71,7 +71,6 @@ def fit(data: StockData, settings: TwoStageSettings, rng: np.random.Generator) -
         unavailable=unavailable,
         notes=_notes(problem),
         tables=tables,
-        curve="schaefer",
     )
 
 
@@ -97,24 +96,30 @@ def _residuals(problem: Problem, growth: Growth) -> pd.DataFrame:
     """Of the log index from what the period before foretold."""
     observed, fitted = np.exp(problem.record().log_index[0, 1:]), growth.predicted[0]
     times = problem.trips.times[problem.span][1:]
-    return residual_table(LOGBOOK.name, times, observed, fitted, np.log(observed / fitted)).dropna()
+    # The name tells apart the indices of models whose first stages differ.
+    settings = problem.settings
+    name = f"{settings.period}ly index" + ", Schaefer" * (settings.production == "schaefer")
+    name += ", vessel effects" * settings.vessel_effects
+    return residual_table(name, times, observed, fitted, np.log(observed / fitted)).dropna()
 
 
 def _notes(problem: Problem) -> tuple[str, ...]:
     trips, period = problem.trips, problem.settings.period
     labels, fished = np.array(trips.labels), trips.per_period() > 0
-    reference = [
-        f"{kind} {names[0]}"
-        for kind, names in (("gear", trips.gears), ("area", trips.areas))
+    reference = "".join(
+        f' {word} "{names[0]}"'
+        for word, names in (("with", trips.gears), ("in", trips.areas))
         if len(names) > 1
-    ]
+    )
     notes = [
-        "The index is the typical catch of a trip with one unit of effort"
-        + (f", for {listing(reference)}" if reference else "")
-        + ". Effort, q and Emsy count such trips: effort is the removals over the index."
+        f"The index is the typical catch of a trip of one unit of effort{reference}. Effort, q "
+        "and Emsy count such trips: effort is the removals over the index."
     ]
     if problem.per_year > 1:
-        notes.append(f"r, MSY, Fmsy and Emsy are per {period}, unless marked as per year.")
+        notes.append(
+            f"r, MSY, Fmsy and Emsy are per {period}, unless marked as per year. The latest "
+            "F/Fmsy is the mean of the last twelve months."
+        )
     if not fished.all():
         notes.append(
             f"No trip is usable in {listing(labels[~fished])}. No lag crosses such a {period}."

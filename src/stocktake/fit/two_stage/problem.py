@@ -11,7 +11,6 @@ from stocktake.core.data import StockData
 from stocktake.core.errors import CannotFitError
 from stocktake.core.fit import Sample
 from stocktake.core.production import step
-from stocktake.fit.status import final_status
 from stocktake.fit.two_stage.filtering import filtered
 from stocktake.fit.two_stage.growth import SCHAEFER, Growth, Record
 from stocktake.fit.two_stage.regressions import fgls, ml, ols
@@ -75,13 +74,21 @@ class Problem:
         r, K, q = found["r"], found["K"], found["q"]
         biomass = growth.abundance / where_valid(growth.meaningful, q)[:, None]
         following = step(biomass[:, -1], self.removals[-1], r, K, SCHAEFER)[0] * np.exp(last_shock)
+        # One month's F says more of the season than of the fishery, so status takes a year's.
+        recent = biomass[:, -self.per_year :]
+        with np.errstate(invalid="ignore"):
+            mean_biomass = np.nansum(recent, axis=1) / np.isfinite(recent).sum(axis=1)
+        f_last = np.nanmean(self.removals[-self.per_year :]) / mean_biomass
         quantities = {
             **found,
             "n": np.full_like(r, SCHAEFER),
             "emsy": found["fmsy"] / q,
             "r_per_year": r * self.per_year,
             "msy_per_year": found["msy"] * self.per_year,
-            **final_status(np.column_stack([biomass, following]), self.removals[-1], found),
+            "b_bmsy": biomass[:, -1] / found["bmsy"],
+            "f_fmsy": f_last / found["fmsy"],
+            "f_last": f_last,
+            "biomass_next": following,
             "process_sd": growth.process_sd * np.sqrt(self.per_year),
             "objective": growth.objective,
             **growth.elasticities,
