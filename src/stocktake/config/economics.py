@@ -66,7 +66,7 @@ class DemandSettings(Settings):
     def _responds_to_price(cls, elasticity: float) -> float:
         if abs(elasticity) < 0.05:
             raise ValueError(
-                "give an elasticity of at least 0.05. For a fixed price, omit `demand`"
+                "give at least 0.05. For a fixed price, leave out `demand`"
             )
         return abs(elasticity)
 

@@ -35,7 +35,7 @@ def _in_current_year(curve: dict[str, float], current: CurrentSettings) -> Fit:
     """Catch = q * effort * biomass supplies whichever of catch, effort and q is missing."""
     effort, catch, biomass = floats([current.effort, current.catch, current.biomass])
     q = curve["q"]
-    if np.isnan(q) and effort > 0 and catch > 0:
+    if np.isnan(q) and effort * catch * biomass > 0:
         q = catch / (effort * biomass)
         curve = curve | {"q": q, "emsy": curve["fmsy"] / q}
     if np.isnan(catch):
