@@ -11,7 +11,7 @@ CLEAN = "A,2000,10,5\nA,2001,12,6\nB,2000,30,7\nB,2001,28,8\n"
 @pytest.fixture
 def read(tmp_path):
     def read(rows, header=HEADER):
-        (tmp_path / "panel.csv").write_text(header + rows)
+        (tmp_path / "panel.csv").write_text(header + rows, encoding="utf-8")
         return ingest("a", Data(panel="panel.csv"), tmp_path, allow_unknown_catch=False)
 
     return read
@@ -34,6 +34,8 @@ def test_effort_that_is_given_is_used_as_it_is(read):
         (CLEAN + "A,2001,13,6\n", HEADER, r"panel.csv, rows 3 and 6: .*country and year"),
         (CLEAN + "A,2002,13,0\n", HEADER, r"row 6: effort is not positive: 0\. Correct"),
         (CLEAN + "A,2002,13,-2\n", HEADER, r"row 6: effort is .*-2"),
+        (CLEAN + "á,2002,13,6\n", HEADER, r'rows 2, 3 and 6: .* spelt .*"A" and "á"'),
+        (CLEAN + ",2002,13,6\n", HEADER, r"row 6: country is blank"),
         (CLEAN + "A,2002,-1,2\n", HEADER, r"row 6: catch is"),
         ("A,2000,1,-4,-9\n", "country,year,catch,tonnage,fishers\n", r"row 2: tonnage is"),
         ("A,2000,1,4\n", "country,year,catch,tonnage\n", "nor both tonnage and fishers"),
