@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from stocktake.config.advice import AdviceSettings, ProjectionSettings
+from stocktake.config.advice import AdviceSettings, ProjectionSettings, require_basis
 from stocktake.config.base import Name, Settings, require_distinct
 from stocktake.config.data import Data
 from stocktake.config.diagnostics import BootstrapSettings, DiagnosticSettings
@@ -15,7 +15,6 @@ from stocktake.config.methods import METHODS
 from stocktake.config.reporting import ReportSettings
 from stocktake.config.standardise import StandardiseSettings
 from stocktake.config.units import Units
-from stocktake.core.wording import listing
 
 if TYPE_CHECKING:
     ModelSettings = Any
@@ -66,11 +65,7 @@ class Assessment(Settings):
                         f"model {name} ({model.method}) needs a `{table}` table. "
                         "Name its file under `data`"
                     )
-        if self.advice.model is not None and self.advice.model not in self.models:
-            raise ValueError(
-                f"`advice` names the model {self.advice.model}, which is not among `models`. "
-                f"Choose from {listing(self.models)}"
-            )
+        require_basis(self.advice, self.projections, self.models, self.economics is not None)
         return self
 
     @property

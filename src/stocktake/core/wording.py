@@ -1,9 +1,11 @@
 """Numbers and lists as a reader sees them. Files keep numbers unrounded."""
 
 import math
+import re
 from collections.abc import Iterable
 
 EMPTY = "–"
+_MULTIPLES = {"1000": "thousand", "1000000": "million"}
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -18,6 +20,16 @@ def number(value: float, digits: int = 3) -> str:
         return f"{value:.{digits - 1}e}"
     magnitude = math.floor(math.log10(abs(float(f"{value:.{digits - 1}e}"))))
     return f"{value:,.{max(digits - 1 - magnitude, 0)}f}"
+
+
+def amount(value: float, unit: str | None) -> str:
+    """A figure with its unit, for a sentence: 261 in `1,000 t` reads "261 thousand t"."""
+    if not unit:
+        return number(value)
+    if multiple := re.fullmatch(r"([\d, ]+) (\D.*)", unit):
+        word = _MULTIPLES.get(re.sub(r"\D", "", multiple[1]))
+        unit = f"{word} {multiple[2]}" if word else f"× {unit}"
+    return f"{number(value)} {unit}"
 
 
 def ratio(value: float) -> str:

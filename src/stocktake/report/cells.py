@@ -10,7 +10,6 @@ from stocktake.core.wording import EMPTY, number
 from stocktake.report.document import Cell, Table
 
 Style = Callable[[float], str]
-_MULTIPLES = {"1000": "thousand", "1000000": "million"}
 
 
 def estimate_cell(
@@ -47,13 +46,3 @@ def table(
 
     numeric = [at > 0 and all(is_number(row[at]) for row in cells) for at in range(len(header))]
     return Table(caption, list(header), cells, numeric, sortable)
-
-
-def amount(value: float, unit: str | None) -> str:
-    """A figure with its unit, for a sentence: 261 in `1,000 t` reads "261 thousand t"."""
-    if not unit:
-        return number(value)
-    if multiple := re.fullmatch(r"([\d, ]+) (\D.*)", unit):
-        word = _MULTIPLES.get(re.sub(r"\D", "", multiple[1]))
-        unit = f"{word} {multiple[2]}" if word else f"× {unit}"
-    return f"{number(value)} {unit}"

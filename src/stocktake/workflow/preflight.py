@@ -17,6 +17,10 @@ def preflight(name: str, assessment: Assessment, root: Path, config_file: str) -
     dataset = ingest(name, assessment.data, root, allow_unknown_catch=unknown_catch)
     if assessment.is_standardised:
         dataset = dataset.then(standardise(name, dataset, assessment.standardise))
+    try:
+        assessment.advice.require_stocks(dataset.stocks(name))
+    except ValueError as error:
+        raise InputError(f"{config_file}, assessments.{name}.advice: {error}.") from error
     for model_name, settings in assessment.models.items():
         try:
             _suits_a_stock(Model(name, model_name, settings, seed=0), dataset)

@@ -5,8 +5,7 @@ from typing import Any
 import numpy as np
 
 from stocktake.core.fit import Fit
-from stocktake.core.wording import count, listing, number, ratio
-from stocktake.report.cells import amount
+from stocktake.core.wording import amount, count, listing, number, ratio
 from stocktake.report.context import Report, describe
 from stocktake.report.document import Block, Callout, Paragraph
 
