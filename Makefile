@@ -1,0 +1,48 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+READY := $(VENV)/installed
+PYTHON_FILES := src scripts tests benchmarks validation tools
+
+.PHONY: run test lint install monte-carlo validation reference lock
+
+run: $(READY)  ## Build every example into results/
+	$(BIN)/stocktake run
+
+test: $(READY)
+	$(BIN)/pytest --numprocesses auto --dist loadgroup
+
+lint: $(READY)
+	$(BIN)/ruff check $(PYTHON_FILES)
+	$(BIN)/ruff format --check $(PYTHON_FILES)
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/lint-imports
+
+monte-carlo: $(READY)  ## Zhang and Smith's table 1; too long for `make run`
+	$(BIN)/stocktake run . monte_carlo
+
+validation: $(READY)  ## Rewrite docs/validation.md; needs STOCKTAKE_REFERENCE
+	$(BIN)/python -m validation
+
+reference: $(READY)  ## Rewrite config/README.md from the settings
+	$(BIN)/python -m tools.config_reference
+
+install: $(READY)
+
+# uv installs the lock several times faster than pip. pip takes over where only it is set up to
+# reach the package index.
+$(READY): pyproject.toml requirements/installer.txt requirements/lock.txt
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Stocktake needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --require-hashes -r requirements/installer.txt
+	$(BIN)/uv pip install --quiet --python $(BIN)/python --compile-bytecode --require-hashes -r requirements/lock.txt \
+		|| $(BIN)/python -m pip install --quiet --require-hashes -r requirements/lock.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	touch $@
+
+LOCK := uv pip compile --quiet --universal --python-version 3.11 --generate-hashes --no-header --no-annotate
+
+lock:  ## Pin again after a change to pyproject.toml; needs uv
+	$(LOCK) pyproject.toml --all-extras --group dev --output-file requirements/lock.txt
+	$(LOCK) --group installer --output-file requirements/installer.txt

@@ -1,0 +1,102 @@
+"""Runs that are killed, that collide, or that cannot write."""
+
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import time
+
+import pytest
+
+from tests.projects import command, result_files, stocktake
+
+needs_root = pytest.mark.skipif(
+    not (shutil.which("unshare") and os.geteuid() == 0), reason="mounting a small disk needs root"
+)
+
+
+def start(project):
+    return subprocess.Popen(
+        command("run", project, "--cores", 2),
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+
+
+def jobs_begun(project):
+    return {
+        (log, log.stat().st_mtime_ns) for log in project.glob("results/**/*.log") if log.exists()
+    }
+
+
+def test_a_run_killed_at_ten_moments_is_completed_to_the_same_bytes(built, new_project, tmp_path):
+    project, kills = new_project(tmp_path), 0
+    # Each run is killed a little after one or two more jobs have begun, so the kills fall in
+    # every stage, whatever the speed of the machine.
+    for moment in range(10):
+        before, run = jobs_begun(project), start(project)
+        while run.poll() is None and len(jobs_begun(project) - before) < min(moment, 2):
+            time.sleep(0.02)
+        time.sleep(0.02 * (moment % 4))
+        if run.poll() is None:
+            os.killpg(run.pid, signal.SIGKILL)
+            kills += 1
+        run.communicate()
+        if kills <= moment:
+            break
+    stocktake("run", project)
+    assert kills >= 10
+    assert result_files(project) == result_files(built)
+    assert not list(project.glob("results/**/*.partial"))
+
+
+def test_two_runs_at_once_take_turns(built, new_project, tmp_path):
+    runs = [start(new_project(tmp_path)), start(tmp_path)]
+    output = "".join(run.communicate()[0] for run in runs)
+    assert [run.returncode for run in runs] == [0, 0]
+    assert "waiting for another run" in output
+    assert result_files(tmp_path) == result_files(built)
+
+
+def run_on_small_disk(project, tmp_path, mishap):
+    """Run a changed copy of the project on a disk of its own. Gives the output and the remains."""
+    disk, remains = tmp_path / "disk", tmp_path / "remains"
+    disk.mkdir()
+    script = f"""
+        mount -t tmpfs -o size=40m tmpfs {disk} && cp -a {shlex.quote(str(project))}/. {disk}
+        cd {disk} && echo 'seed: 2' >> config/config.yaml && {mishap}
+        {shlex.join(command("run", "."))}; echo "exit $?"
+        mkdir {remains} && cp -a config resources results {remains}
+    """
+    done = subprocess.run(
+        ["unshare", "--mount", "sh", "-c", script],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        check=True,
+    )
+    return done.stdout, remains
+
+
+@needs_root
+@pytest.mark.parametrize("room", [0, 150])
+def test_a_full_disk_is_named_and_loses_nothing(built, project, tmp_path, room):
+    fill = f"(cat /dev/zero > filler 2>/dev/null; truncate -s -{room}K filler)"
+    output, remains = run_on_small_disk(project, tmp_path, fill)
+    assert "The disk is full" in output
+    assert "Traceback" not in output
+    assert output.endswith("exit 1\n")
+    kept = {name for name in result_files(built) if "receipts/" not in name}
+    assert kept <= set(result_files(remains))
+    assert result_files(remains)["hake/report.html"] == result_files(built)["hake/report.html"]
+
+
+@needs_root
+def test_a_read_only_folder_is_named_and_loses_nothing(built, project, tmp_path):
+    output, remains = run_on_small_disk(project, tmp_path, "mount -o remount,ro .")
+    assert "read-only" in output
+    assert "Traceback" not in output
+    assert result_files(remains) == result_files(built)

@@ -1,0 +1,112 @@
+"""Write config/README.md and the files in workflow/schemas/ from the settings and the schemas."""
+
+import inspect
+import json
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from stocktake.config.load import blocks_in
+from stocktake.config.project import Project
+from stocktake.core.series import SERIES
+from stocktake.report.publish import MAIN_TABLES
+from stocktake.report.summary import SUMMARY
+
+ROOT = Path(__file__).resolve().parents[1]
+OPENING = """# The config file
+
+Every key of `config/config.yaml`. Paths are relative to the project. The file never holds code.
+An assessment needs only `data` and `models`:
+
+```yaml
+assessments:
+  hake:
+    data:
+      series: resources/hake.csv
+    models:
+      base: {method: observation_error, curve: schaefer}
+```
+
+`stocktake check` validates the file and the data without fitting anything.
+"""
+_WORDS = {str: "text", float: "number", int: "whole number", bool: "true or false"}
+
+
+def _title(block: type[BaseModel]) -> str:
+    if "method" in block.model_fields:
+        return f"Method {get_args(block.model_fields['method'].annotation)[0]}"
+    name = block.__name__.removesuffix("Settings")
+    return "".join(f" {c.lower()}" if c.isupper() else c for c in name).strip().capitalize()
+
+
+def _kind(annotation: Any) -> str:
+    origin, parts = get_origin(annotation), get_args(annotation)
+    if origin is Annotated:
+        return _kind(parts[0])
+    if origin in (Union, UnionType):
+        return " or ".join(dict.fromkeys(_kind(part) for part in parts if part is not NoneType))
+    if origin is Literal:
+        return ", ".join(f"`{choice}`" for choice in parts)
+    if origin in (list, tuple):
+        return f"list of {_kind(parts[0])}"
+    if origin is dict:
+        return f"by name: {_kind(parts[1])}"
+    if blocks := blocks_in(annotation):
+        title = _title(blocks[0])
+        return f"[{title.lower()}](#{title.lower().replace(' ', '-')})"
+    return _WORDS.get(annotation, getattr(annotation, "__name__", str(annotation)))
+
+
+def _default(field: FieldInfo) -> str:
+    if field.is_required():
+        return "required"
+    value = field.get_default(call_default_factory=True)
+    if isinstance(value, BaseModel):
+        value = value.model_dump(mode="json", exclude_unset=True)
+    return (
+        "" if value in (None, {}, [], ()) else f"`{json.dumps(value, default=str).strip(chr(34))}`"
+    )
+
+
+def _one_line(text: str | None) -> str:
+    return " ".join((text or "").split()).replace("|", "\\|")
+
+
+def _blocks(block: type[BaseModel], seen: list[type[BaseModel]]) -> list[type[BaseModel]]:
+    if block not in seen:
+        seen.append(block)
+        for field in block.model_fields.values():
+            for inner in blocks_in(field.annotation):
+                _blocks(inner, seen)
+    return seen
+
+
+def reference() -> str:
+    lines, written = [OPENING.rstrip()], _blocks(Project, [])
+    for block in written:
+        lines += ["", f"## {_title(block)}", "", inspect.cleandoc(block.__doc__ or ""), ""]
+        parent = next((base for base in block.__mro__[1:] if base in written), None)
+        if parent:
+            lines += [f"It takes every key of {_kind(parent)}, and:", ""]
+        lines += ["| Key | Value | Default | Meaning |", "|---|---|---|---|"]
+        for name, field in block.model_fields.items():
+            if name != "method" and not (parent and name not in inspect.get_annotations(block)):
+                cells = _kind(field.annotation), _default(field), _one_line(field.description)
+                lines.append(f"| `{field.alias or name}` | {' | '.join(cells)} |")
+    return "\n".join([*lines, ""])
+
+
+def generated() -> dict[str, str]:
+    tables = {schema.name: vars(schema) for schema in (SERIES, *MAIN_TABLES.values(), SUMMARY)}
+    return {
+        "config/README.md": reference(),
+        "workflow/schemas/tables.json": json.dumps(tables, indent=1) + "\n",
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated().items():
+        (ROOT / path).write_text(text, encoding="utf-8")
