@@ -55,7 +55,7 @@ def _first_root(curve: YieldCurve, gain: Callable[[Array, Array], Array]) -> Arr
     return where_valid(known & ~going, np.where(steps == 0, 0.0, effort))
 
 
-def _where_margins_meet(curve: YieldCurve, worth: Callable[[Array], Array], cost: float) -> Array:
+def _where_margins_meet(curve: YieldCurve, worth: Callable[[Array], Array], cost: Real) -> Array:
     def gain(x: Array, b: Array) -> Array:
         slope = curve.msy / curve.emsy * curve.n * np.maximum(1 - x, 0) * b ** (2 - curve.n)
         return worth(curve.msy * x * b) * slope - cost
@@ -63,19 +63,19 @@ def _where_margins_meet(curve: YieldCurve, worth: Callable[[Array], Array], cost
     return _first_root(curve, gain)
 
 
-def mey_effort(curve: YieldCurve, market: Market, cost: float) -> Array:
+def mey_effort(curve: YieldCurve, market: Market, cost: Real) -> Array:
     """Marginal revenue equals marginal cost (section 4.8). Zero where no effort pays."""
     if market.is_inelastic:
         return np.full_like(curve.msy, np.nan)
     return _where_margins_meet(curve, market.marginal_revenue, cost)
 
 
-def welfare_effort(curve: YieldCurve, market: Market, cost: float) -> Array:
+def welfare_effort(curve: YieldCurve, market: Market, cost: Real) -> Array:
     """Rent plus consumer surplus is greatest: the price equals the marginal cost of catch."""
     return _where_margins_meet(curve, market.price_at, cost)
 
 
-def open_access_effort(curve: YieldCurve, market: Market, cost: float) -> Array:
+def open_access_effort(curve: YieldCurve, market: Market, cost: Real) -> Array:
     """Revenue equals cost. A demand curve can give several such efforts; this is the least."""
 
     def gain(x: Array, b: Array) -> Array:
@@ -84,7 +84,7 @@ def open_access_effort(curve: YieldCurve, market: Market, cost: float) -> Array:
     return _first_root(curve, gain)
 
 
-def discounted_effort(curve: YieldCurve, market: Market, cost: float, rate: float) -> Array:
+def discounted_effort(curve: YieldCurve, market: Market, cost: Real, rate: float) -> Array:
     """The golden rule g'(B) - u'(B) g(B) / (p - u(B)) = rate, where u = cost / (q B).
 
     Here g'(B) = Fmsy n (x - 1) and -u'(B) g(B) = Fmsy x u.

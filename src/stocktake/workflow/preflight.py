@@ -5,6 +5,7 @@ from pathlib import Path
 from stocktake.config.assessment import Assessment
 from stocktake.core.data import Dataset
 from stocktake.core.errors import InputError
+from stocktake.economics.readiness import check_economics
 from stocktake.fit.model import Model
 from stocktake.fit.stage import validate
 from stocktake.ingest.stage import ingest
@@ -27,6 +28,10 @@ def preflight(name: str, assessment: Assessment, root: Path, config_file: str) -
         except InputError as error:
             place = f"{config_file}, assessments.{name}.models.{model_name}"
             raise InputError(f"{place}: {error}") from error
+    try:
+        check_economics(name, assessment, dataset)
+    except InputError as error:
+        raise InputError(f"{config_file}, assessments.{name}.{error}") from error
     return dataset
 
 
