@@ -20,7 +20,7 @@ from stocktake.ingest.logbook import add_simulated_tables
 from stocktake.synthetic.logbook import Fishery, Simulated, example_logbook, simulate_logbook
 
 LOGBOOKS, REPLICATES = 200, 200
-TABLE_REPLICATES = 300
+TABLE_REPLICATES = 1000
 # The table has four decimals, which leaves its smallest errors with one digit.
 ROUNDING = 0.00005
 

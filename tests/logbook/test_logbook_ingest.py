@@ -111,6 +111,24 @@ def test_a_trip_number_that_restarts_for_each_vessel_joins_no_trips(read):
     assert read(text).tables["logbook"]["catch"].tolist() == [3, 5]
 
 
+def test_a_trip_with_several_dates_is_not_silently_split(read, notices):
+    text = "trip,date,effort,catch\n1,2020-01-05,2,3\n1,2020-01-06,2,5\n2,2020-01-06,1,7\n"
+    assert "Rows 2 and 3 give one trip several dates" in notices(read(text), "warn")
+    assert "several dates" not in notices(
+        read(text.replace("1,2020-01-06", "1,2021-01-06")), "warn"
+    )
+
+
+def test_a_workbook_is_read_through_its_column_mapping(tmp_path):
+    rows = {"Landed": pd.to_datetime(["2020-01-05"]), "Weight": [9.5], "Crew": [3], "Days": [2]}
+    pd.DataFrame(rows).to_excel(tmp_path / "trips.xlsx", sheet_name="Trips", index=False)
+    columns = {"date": "Landed", "catch": "Weight", "effort": {"product": ["Crew", "Days"]}}
+    source = {"path": "trips.xlsx", "sheet": "Trips", "columns": columns, "max_crew": 10}
+    data = Data.model_validate({"logbook": source})
+    dataset = ingest("reef", data, tmp_path, allow_unknown_catch=False)
+    assert observations(dataset) == [["all", "all", 9.5, 6]]
+
+
 def test_hauls_that_share_a_trip_number_are_not_silently_merged(read, notices):
     text = "trip,date,effort,catch\n1,2020-01-05,2,3\n1,2020-01-05,4,5\n2,2020-01-06,1,7\n"
     assert "columns: {trip: null}" in notices(read(text), "warn")

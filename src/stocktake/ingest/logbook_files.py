@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from stocktake.config.logbook import LogbookSource
+from stocktake.ingest.account import spans
 from stocktake.ingest.logbook_tables import ALL, Codes
 from stocktake.ingest.reader import Column, Table, TableSpec, read_table
 from stocktake.ingest.table import raise_together
 
 NO_TRIP = -1
+# Rows of one trip number that lie further apart than this are plainly different trips.
+_SAME_TRIP = pd.Timedelta(days=14)
+_NAME_TRIPS = "Name a `trip` column to be sure."
 
 
 def _label(name: str) -> Column:
@@ -131,15 +135,30 @@ def _trip_codes(frame: pd.DataFrame) -> tuple[Codes, str]:
     alone, assumption = np.arange(len(frame)), ""
     if "trip" in frame:
         known, key = frame["trip"].notna(), ["trip", "vessel", "date"]
+        assumption = _trips_over_several_dates(frame[known])
     elif "species" not in frame or frame["species"].nunique() < 2:
         return alone, ""
     elif "vessel" in frame:
         known, key = frame["vessel"].notna(), ["vessel", "date", "effort", "crew", "days"]
-        assumption = "Rows with the same vessel, date and effort are taken as one trip."
+        assumption = (
+            f"Rows with the same vessel, date and effort are taken as one trip. {_NAME_TRIPS}"
+        )
     else:
-        return alone, "Each row is taken as a whole trip, although the rows name several species."
+        return alone, f"Each row is taken as a whole trip, whatever its species. {_NAME_TRIPS}"
     group = frame.groupby([n for n in key if n in frame], sort=False, dropna=False).ngroup()
     return pd.factorize(np.where(known, group, len(frame) + alone))[0], assumption
+
+
+def _trips_over_several_dates(frame: pd.DataFrame) -> str:
+    dates = frame.groupby([n for n in ("trip", "vessel") if n in frame], dropna=False)["date"]
+    length = dates.transform("max") - dates.transform("min")
+    rows = frame.index[length.between(pd.Timedelta(0), _SAME_TRIP, inclusive="right")]
+    if rows.empty:
+        return ""
+    return (
+        f"Rows {spans(rows)} give one trip several dates, and each date is taken as a trip with "
+        "the effort on its rows. If that effort is the whole trip's, give all its rows one date."
+    )
 
 
 def _trips(main: Linked, gears: Linked) -> pd.DataFrame:

@@ -75,7 +75,7 @@ def review(dataset: Dataset, records: Records, outcome: Outcome, *, confidential
         names = listing(map(quoted, outcome.absent_species), last="or")
         notice("warn", f"No row is of {names}. Check the spelling in `target_species`.")
     if records.assumption:
-        notice("warn", f"{records.assumption} Name a `trip` column to be sure.")
+        notice("warn", records.assumption)
     _list_outliers(dataset, outcome.logbook, confidential)
     _list_spellings(dataset, records, confidential)
 
