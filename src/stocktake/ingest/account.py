@@ -81,3 +81,24 @@ class Account:
             "reading_columns": table(["column", "read_from"], list(self.columns.items())),
             "reading_set_aside": table(["reason", "count", "rows"], aside),
         }
+
+
+def readings(findings: Findings) -> dict[tuple[str, str], list[tuple[str, str]]]:
+    """The account of each table and file as labelled lines, the same on screen and in a report."""
+
+    def rows(name: str) -> list[list]:
+        return findings[name].to_numpy().tolist() if name in findings else []
+
+    lines: dict[tuple[str, str], list[tuple[str, str]]] = {}
+    for table, file, label, text in rows("reading_files"):
+        lines.setdefault((table, file), []).append((label, text))
+    mapped: dict[tuple[str, str], list[str]] = {}
+    for table, file, column, origin in rows("reading_columns"):
+        text = column if column == origin else f"{column} from {origin}"
+        mapped.setdefault((table, file), []).append(text)
+    for key, columns in mapped.items():
+        lines.setdefault(key, []).append(("columns read", "; ".join(columns)))
+    for table, file, reason, how_many, numbers in rows("reading_set_aside"):
+        which = f"row {numbers}" if how_many == 1 else f"{how_many:,} rows: {numbers}"
+        lines.setdefault((table, file), []).append(("set aside", f"{reason} ({which})"))
+    return lines

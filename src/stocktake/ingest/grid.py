@@ -1,5 +1,6 @@
 """Cells before they have a meaning."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -67,7 +68,9 @@ class Block:
 
 
 def shown(cell: str) -> str:
-    return " ".join(cell.lstrip(NATIVE + MERGED).replace("\ufeff", "").split())
+    """A cell on one line, with nothing in it that cannot be seen or that a terminal obeys."""
+    visible = re.sub(f"[{NATIVE}{MERGED}\ufeff\u200b]", "", cell)
+    return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", visible).split())
 
 
 def as_text(cells: pd.Series) -> pd.Series:

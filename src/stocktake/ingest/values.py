@@ -11,7 +11,7 @@ from stocktake.core.wording import listing
 from stocktake.ingest import numbers, periods
 from stocktake.ingest.account import spans
 from stocktake.ingest.dates import Dates, parse_dates
-from stocktake.ingest.grid import Block, as_text, unmarked
+from stocktake.ingest.grid import Block, as_text, shown, unmarked
 from stocktake.ingest.headers import Origin
 from stocktake.ingest.spec import Column, TableSpec
 from stocktake.ingest.table import Table, quoted
@@ -252,5 +252,4 @@ def _as_labels(
 
 
 def tidy_label(text: str) -> str:
-    kept = (" " if unicodedata.category(c) == "Cc" else c for c in text if c not in "\ufeff\u200b")
-    return unicodedata.normalize("NFC", " ".join("".join(kept).split()))
+    return unicodedata.normalize("NFC", shown(text))

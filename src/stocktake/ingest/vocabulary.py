@@ -38,7 +38,9 @@ SYNONYMS = {
     "stock": _phrases("stock id, stockid, stock name, stock code, fish stock, stock key label"),
     "fleet": _phrases("fleet name, fleet id, metier, flota, flotte, frota"),
     "country": _phrases("country name, nation, flag state, pais, pays"),
-    "vessel": _phrases("vessel id, vessel name, boat, boat id, boat name, embarcacion, navire"),
+    "vessel": _phrases(
+        "vessel id, vesselid, vessel name, boat, boat id, boat name, embarcacion, navire"
+    ),
     "gear": _phrases("gear type, gear code, gearcode, fishing gear, arte, engin"),
     "area": _phrases("fishing area, area code, zone, zone id, fishing ground, zona"),
     "trip": _phrases("trip id, tripid, trip number, trip no"),
