@@ -25,6 +25,7 @@ least. Meyer and Millar's (1999) posterior means are as a secondary source quote
 
 RESOURCES = Path(__file__).resolve().parents[1] / "resources"
 ALBACORE, HAKE = "albacore_south_atlantic.csv", "hake_namibia.csv"
+SWORDFISH_FILE = "data/stocks/swordfish_south_atlantic.csv"
 NAMES = {"r": "r", "K": "K", "msy": "MSY", "b_bmsy": "BBmsy", "f_fmsy": "FFmsy"}
 
 _ALBACORE_PRIORS = {"priors": {"K": {"median": 300, "cv": 1}}}
@@ -96,8 +97,8 @@ def compare_long_run(run: str, reference: Path, seed: int = 1) -> list[Compariso
 
 
 def compare_swordfish(reference: Path, draws: int = 2000) -> list[Comparison]:
-    path = reference / "data" / "stocks" / "swordfish_south_atlantic.csv"
-    fit = fitted(path, SWORDFISH | {"draws": draws})
+
+    fit = fitted(reference / SWORDFISH_FILE, SWORDFISH | {"draws": draws})
     return _medians("swordfish, Fox", fit, record(reference, "swos_Fox")["posterior"], 0.1)
 
 

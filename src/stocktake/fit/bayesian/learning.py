@@ -14,10 +14,6 @@ from stocktake.fit.bayesian.convergence import Mixing
 from stocktake.fit.bayesian.distributions import Distribution
 from stocktake.fit.bayesian.problem import Problem
 
-CATCH_ONLY = (
-    "There is no index, so the answer is the prior's. The stock's status restates what was "
-    "assumed of it, and the catches only scale it. Nothing here tests those assumptions."
-)
 UNMOVED = 0.5
 """A posterior interval this wide, as a share of the prior's on the log scale, learnt little."""
 CONFLICT = (0.005, 0.995)
@@ -120,8 +116,9 @@ def prior_checks(problem: Problem, fit: Fit, beliefs: dict[str, Belief]) -> list
 def _information(problem: Problem, beliefs: dict[str, Belief]) -> Check:
     name = "prior_influence"
     if not problem.surveys:
+        detail = "There is no index, so the answer is the prior's: the catches only scale it."
         remedy = "Add an index or effort. Until then, fit other priors as further models."
-        return Check(name, "warn", CATCH_ONLY, remedy)
+        return Check(name, "warn", detail, remedy)
     ratios = {key: beliefs[key].width_ratio for key in ("r", "K") if beliefs[key].free}
     if not ratios:
         remedy = "Give r and K ranges, so that the intervals carry their uncertainty."

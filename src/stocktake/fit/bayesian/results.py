@@ -45,7 +45,7 @@ def full_fit(problem: Problem, rng: np.random.Generator) -> Fit:
         fit,
         dynamics=Dynamics(),
         checks=(*learning.prior_checks(problem, fit, beliefs), *run.checks, *predictive_checks),
-        notes=problem.notes if surveys else (learning.CATCH_ONLY, *problem.notes),
+        notes=problem.notes,
         tables=tables,
     )
 

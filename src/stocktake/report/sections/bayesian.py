@@ -51,7 +51,7 @@ def _posterior(fit: Fit) -> Table:
     return table(
         f"Model {fit.model}: priors and posteriors, with 95% intervals. Width is the posterior "
         "interval's as a share of the prior's, on the log scale. Depletion is biomass over K.",
-        ["Quantity", "Prior", "Mean", "Median", "Width", "R-hat", "Effective draws"],
+        ["Quantity", "Prior", "Mean", "Median", "Width", "R‑hat", "Effective draws"],
         rows,
     )
 

@@ -66,6 +66,7 @@ def _figure(report: Report, fit: Fit, place: int) -> Figure:
         _panel(panel, rows.sort_values("value"), report.style(fit)["color"])
         label = quantity_label(str(quantity))
         panel.set_xlabel(report.label(label, "catch") if quantity == "K" else label)
+    figure.set_layout_engine("constrained", wspace=0.08)
     plotting.legend(figure)
     caption = (
         f"Model {fit.model}: each prior and its posterior, as densities on a log scale. "
