@@ -1,14 +1,17 @@
 from stocktake.config.assessment import Assessment
+from stocktake.core.data import read_dataset
 from stocktake.core.findings import merge, write_findings
 from stocktake.core.store import fits_by_stock
+from stocktake.economics.terms import TABLES
 from stocktake.simulate.stage import simulate
 from stocktake.workflow.job import running
 
 with running(globals()) as job:
-    settings = Assessment.model_validate(job.params["settings"])
+    name, settings = job.wildcards["assessment"], Assessment.model_validate(job.params["settings"])
     stocks = fits_by_stock(job.inputs("fits"), job.inputs("draws"))
+    dataset = read_dataset(*job.inputs("data"), only=TABLES)
     findings = merge(
-        simulate(job.wildcards["assessment"], fits, settings, job.params["seed"])
+        simulate(name, fits, settings, job.params["seed"], dataset=dataset)
         for fits in stocks.values()
     )
     write_findings(job.output("findings"), findings)

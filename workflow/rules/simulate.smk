@@ -1,6 +1,7 @@
 rule simulate_biomass:
     """Biomass and status through history and ahead, for one chunk of stocks."""
     input:
+        data=data_folders,
         fits=diagnosed_fits,
         draws=all_draws,
     output:

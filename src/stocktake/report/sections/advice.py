@@ -1,0 +1,23 @@
+"""The advice, in one sentence."""
+
+from stocktake.report.context import Report
+from stocktake.report.document import Block, Paragraph
+
+TITLE = "Advice"
+PLACE = 0
+
+UNOFFICIAL = (
+    "This advice is unofficial: it is the output of a rule, and no advisory body issued it."
+)
+
+
+def blocks(report: Report) -> list[Block]:
+    if (advice := report.rows("advice")).empty:
+        return []
+    found: list[Block] = [Paragraph(advice["sentence"].iloc[0], lead=True)]
+    if advice["catch"].isna().all():
+        return found
+    sentences = [*report.rows("rebuilding").get("sentence", []), UNOFFICIAL]
+    if report.rows("status")["verdict"].iloc[0] == "warn":
+        sentences.append("The fit behind it has warnings, which should be read first.")
+    return [*found, Paragraph(" ".join(sentences))]

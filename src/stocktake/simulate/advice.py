@@ -1,0 +1,74 @@
+"""The advice for one stock: a catch and its sentence, with the tables behind them."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.advice import ENSEMBLE, advice_rule
+from stocktake.config.assessment import Assessment
+from stocktake.core.findings import Findings
+from stocktake.core.wording import ratio
+from stocktake.simulate.basis import Basis
+from stocktake.simulate.constant_catch import kobe_matrix, rebuilding_plan
+from stocktake.simulate.policies import as_quota, describe, policy_of
+from stocktake.simulate.population import CannotProjectError
+from stocktake.simulate.projection import Policy, project
+from stocktake.simulate.scenarios import scenario_findings
+
+OWN_RULE = "custom"
+# A steady catch and a steady F differ a little within a year, even where they take the same.
+_ABOVE_FMSY = 1.02
+
+
+def _row(
+    settings: Assessment, year: str, catch: float, previous: float, sentence: str
+) -> pd.DataFrame:
+    rule = settings.advice.rule if isinstance(settings.advice.rule, str) else OWN_RULE
+    row = {"rule": rule, "year": year, "catch": catch, "previous": previous, "sentence": sentence}
+    return pd.DataFrame([row])
+
+
+def no_advice(reason: CannotProjectError, settings: Assessment, previous: float) -> Findings:
+    return {"advice": _row(settings, "", np.nan, previous, f"No advice can be given. {reason}")}
+
+
+def _caveat(basis: Basis, policy: Policy) -> str:
+    """What must not be parted from the figure."""
+    population = basis.population
+    first = project(population, policy, basis.year, 1)
+    if population.centre(first.shortfall[0]) > 0:
+        return ", but the stock cannot yield that much"
+    if (f_fmsy := float(population.centre(first.f[0] / population["fmsy"]))) > _ABOVE_FMSY:
+        return f", but that is fishing above Fmsy (F/Fmsy {ratio(f_fmsy)})"
+    return "" if population.has_draws else ", with no allowance for uncertainty"
+
+
+def _sentence(basis: Basis, rule: str, policy: Policy) -> str:
+    when = basis.year
+    pooled = basis.settings.advice.weights
+    source = f"the {ENSEMBLE} of models" if pooled else f"model {basis.fit.model}"
+    if not policy.first_catch:
+        return f"On {source} and under {rule}, there should be no catch in {when}."
+    return (
+        f"On {source} and under {rule}, the catch in {when} should be no more than "
+        f"{basis.amount(policy.first_catch)}{_caveat(basis, policy)}."
+    )
+
+
+def advise(basis: Basis, previous: float) -> Findings:
+    """A rule that the fit cannot serve gives no advice, but the other scenarios still stand."""
+    settings, policy = basis.settings, None
+    rule = advice_rule(settings.advice, settings.projections)
+    try:
+        policy = as_quota(policy_of(rule, basis), basis)
+    except CannotProjectError as error:
+        findings = no_advice(error, settings, previous)
+    else:
+        sentence, catch = _sentence(basis, describe(rule, basis), policy), policy.first_catch or 0.0
+        findings = {"advice": _row(settings, str(basis.year), catch, previous, sentence)}
+    tables, remarks = scenario_findings(basis, policy, previous)
+    if basis.population.has_draws:
+        tables["kobe_matrix"] = kobe_matrix(basis)
+    if settings.projections.rebuild is not None:
+        tables["rebuilding"] = rebuilding_plan(basis, settings.projections.rebuild)
+    notes = [("basis", note) for note in basis.notes()] + [("scenarios", r) for r in remarks]
+    return findings | tables | {"advice_notes": pd.DataFrame(notes, columns=["about", "note"])}

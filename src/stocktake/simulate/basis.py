@@ -1,0 +1,110 @@
+"""The basis of advice: the stock at the start of the advice year, and what was assumed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stocktake.config.advice import for_stock
+from stocktake.config.assessment import Assessment
+from stocktake.core.data import Dataset
+from stocktake.core.fit import Fit
+from stocktake.core.wording import amount, count, percent
+from stocktake.simulate.interim import Interim, advice_year, interim_of
+from stocktake.simulate.population import (
+    CannotProjectError,
+    Population,
+    member_of,
+    overshooting,
+    usable_draws,
+)
+
+NO_DRAWS = (
+    "The fit has too few draws, so there are no bands, no chances and no buffer for uncertainty."
+)
+
+
+@dataclass(frozen=True)
+class Basis:
+    fit: Fit
+    """The model, or the ensemble, that speaks for the stock."""
+    sources: list[Fit]
+    """The fits whose draws it holds."""
+    population: Population
+    interim: Interim
+    settings: Assessment
+    dataset: Dataset
+    """For costs, and the unit of effort."""
+
+    @property
+    def year(self) -> int:
+        return self.interim.year
+
+    @property
+    def present_catch(self) -> float:
+        return self.fit.last_year(self.fit.catch)
+
+    @property
+    def last_catch(self) -> float:
+        """From which change is capped: the last advice, or else the catch of the year before."""
+        previous = for_stock(self.settings.advice.previous, self.fit.stock)
+        return self.interim.catch if previous is None else previous
+
+    @property
+    def b_bmsy(self) -> float:
+        return float(self.population.centre(self.population["biomass"] / self.population["bmsy"]))
+
+    def amount(self, catch: float) -> str:
+        return amount(catch, self.settings.units.catch)
+
+    def notes(self) -> list[str]:
+        """What a reader of any projection must know."""
+        found = [] if self.population.has_draws else [NO_DRAWS]
+        if self.interim.end < self.interim.first_year:
+            rest = self.amount(self.interim.remainder)
+            found.append(f"The rest of {self.interim.first_year - 1} is assumed to yield {rest}.")
+        if between := range(self.interim.first_year, self.year):
+            when = f"{between[0]}" if len(between) == 1 else f"each year to {between[-1]}"
+            found.append(f"The catch of {when} is assumed to be {self.amount(self.interim.catch)}.")
+        found += [note for fit in self.sources if (note := _lost_draws(fit))]
+        if fast := overshooting(self.population.members):
+            found.append(
+                f"Growth is so fast (r above 2) in {count(fast, 'draw')} that biomass swings about "
+                "K, and may crash without fishing. They are kept."
+            )
+        return found
+
+
+def _lost_draws(fit: Fit) -> str:
+    kept, total = len(usable_draws(fit)), len(fit.draws) + sum(fit.draws.failures.values())
+    if kept in (0, total):
+        return ""
+    return (
+        f"Of the {total:,} draws of {fit.model}, {total - kept:,} ({percent(1 - kept / total)}) "
+        "failed or gave no stock to project. Bands and chances are of the rest."
+    )
+
+
+def _refusal(fit: Fit) -> str:
+    failed = [check for check in fit.checks if check.verdict == "fail"]
+    return f"Model {fit.model} failed {count(len(failed), 'check')}. {failed[0].detail}"
+
+
+def basis_of(
+    fit: Fit,
+    sources: Sequence[tuple[Fit, np.ndarray | None]],
+    settings: Assessment,
+    dataset: Dataset,
+    seed: int,
+    assessment: str,
+) -> Basis:
+    """`sources` are the fits behind `fit`, each with the rows to take of its draws, or None."""
+    if fit.verdict == "fail":
+        raise CannotProjectError(_refusal(fit))
+    members = [member_of(source, seed, assessment, rows) for source, rows in sources]
+    fits = [source for source, _ in sources]
+    year = max(advice_year(source, settings.advice) for source in fits)
+    interims = [interim_of(source, settings.advice, year) for source in fits]
+    ready = tuple(i.at_advice(member) for i, member in zip(interims, members, strict=True))
+    longest = min(interims, key=lambda interim: interim.end)
+    return Basis(fit, fits, Population(ready), longest, settings, dataset)

@@ -1,0 +1,37 @@
+"""A fit's history carried on at the present catch, as more rows of its trajectories."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.assessment import Assessment
+from stocktake.core.arrays import floats
+from stocktake.core.fit import Fit
+from stocktake.simulate.interim import NO_PRESENT_CATCH, advice_year, interim_of
+from stocktake.simulate.outcomes import banded
+from stocktake.simulate.population import CannotProjectError, Population, member_of
+
+QUANTITIES = ("biomass", "b_bmsy", "f_fmsy")
+
+
+def outlook(fit: Fit, settings: Assessment, seed: int, assessment: str) -> pd.DataFrame:
+    """Whole years after the data. Interim years take the catch that the advice assumes."""
+    member, present = member_of(fit, seed, assessment), fit.last_year(fit.catch)
+    if np.isnan(present):
+        raise CannotProjectError(NO_PRESENT_CATCH)
+    interim = interim_of(fit, settings.advice, advice_year(fit, settings.advice))
+    population = Population((interim.at_first_year(member),))
+    years = range(interim.first_year, interim.first_year + settings.projections.years)
+    biomass, paths = population["biomass"], []
+    for year in years:
+        catch = interim.catch if year < interim.year else present
+        harvest = population.fish(biomass, catch, False, year)
+        paths.append((biomass, biomass / population["bmsy"], harvest.f / population["fmsy"]))
+        biomass = harvest.biomass
+    bands = banded(population, floats(paths).swapaxes(0, 1)).reshape(3, -1)
+    return pd.DataFrame(
+        {
+            "period": [str(year) for year in years] * len(QUANTITIES),
+            "quantity": np.repeat(QUANTITIES, len(years)),
+            **dict(zip(("estimate", "lower", "upper"), bands, strict=True)),
+        }
+    )

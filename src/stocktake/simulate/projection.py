@@ -1,0 +1,92 @@
+"""Carry a population through the years under one way of fishing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from stocktake.config.scenarios import HockeyStick
+from stocktake.core.arrays import Array, Mask, Real
+from stocktake.simulate.population import Harvest, Population
+
+# A stock held exactly at a reference point must not miss it by rounding.
+ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class Policy:
+    """A scenario in numbers."""
+
+    rate: Real
+    """A catch a year or an F: one number, one for each row, or a column of catches to compare."""
+    is_f: bool
+    hockey_stick: HockeyStick | None = None
+    closed_until: float | None = None
+    max_change: float | None = None
+    last_catch: float = np.nan
+    """From which the first year's change is capped."""
+    first_catch: float | None = None
+    """A quota for the first year, which is the same whichever draw is true."""
+
+
+@dataclass(frozen=True)
+class Projection:
+    """Each of shape (years, ..., rows)."""
+
+    biomass: Array
+    """At the start of each year."""
+    catch: Array
+    f: Array
+    shortfall: Array
+    """The catch that was wanted and could not be taken."""
+
+
+def hockey_stick(b_bmsy: Array, rule: HockeyStick) -> Array:
+    """The target F/Fmsy."""
+    return np.where(b_bmsy < rule.limit, 0.0, np.minimum(b_bmsy / rule.trigger, 1.0))
+
+
+def reached(ratio: Array, target: float) -> Mask:
+    return ratio >= target * (1 - ROUNDING)
+
+
+def capped(catch: Real, last: Real, policy: Policy, b_bmsy: Array) -> Array:
+    """The catch within the cap, which never holds up a depleted stock's or a closed one's."""
+    if policy.max_change is None:
+        return np.asarray(catch)
+    free = ~(np.asarray(last) > 0)
+    if policy.hockey_stick is not None:
+        free = free | (b_bmsy < policy.hockey_stick.trigger)
+    within = np.clip(catch, last * (1 - policy.max_change), last * (1 + policy.max_change))
+    return np.where(free, catch, within)
+
+
+def project(population: Population, policy: Policy, first_year: int, years: int) -> Projection:
+    """Each draw is managed as if its own biomass and reference points were known."""
+    shape = np.broadcast_shapes(np.shape(policy.rate), population["biomass"].shape)
+    biomass = np.broadcast_to(population["biomass"], shape)
+    paths = Projection(*np.zeros((4, years, *shape)))
+    last: Real = policy.last_catch
+    is_open: Mask = np.zeros(shape, dtype=bool)
+    for at in range(years):
+        rate, is_f, b_bmsy = policy.rate, policy.is_f, biomass / population["bmsy"]
+        if policy.hockey_stick is not None:
+            rate = rate * hockey_stick(b_bmsy, policy.hockey_stick)
+        if policy.max_change is not None:
+            wanted = population.fish(biomass, rate, True, None).catch if is_f else rate
+            rate, is_f = capped(wanted, last, policy, b_bmsy), False
+        if policy.closed_until is not None:
+            is_open |= reached(b_bmsy, policy.closed_until)
+            rate = np.where(is_open, rate, 0.0)
+        if at == 0 and policy.first_catch is not None:
+            rate, is_f = policy.first_catch, False
+        harvest = population.fish(biomass, rate, is_f, first_year + at)
+        paths.biomass[at], paths.catch[at], paths.f[at] = biomass, harvest.catch, harvest.f
+        if not is_f:
+            paths.shortfall[at] = shortfall(rate, harvest)
+        biomass, last = harvest.biomass, harvest.catch
+    return paths
+
+
+def shortfall(wanted: Real, harvest: Harvest) -> Array:
+    """Only an emptied stock falls short; any other difference is the rounding of a sum."""
+    return (wanted - harvest.catch) * (harvest.biomass == 0)

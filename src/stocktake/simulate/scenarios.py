@@ -1,0 +1,87 @@
+"""Every scenario of a stock, on the same draws and the same process noise."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.config.advice import advice_rule, named_scenarios
+from stocktake.config.scenarios import ADVISED, Scenario
+from stocktake.core.findings import Findings
+from stocktake.core.wording import percent, ratio
+from stocktake.simulate.basis import Basis
+from stocktake.simulate.outcomes import Outcome, banded, named
+from stocktake.simulate.policies import describe, policy_of
+from stocktake.simulate.population import CannotProjectError
+from stocktake.simulate.projection import Policy, project
+from stocktake.simulate.rent import Valuation
+
+EVEN_ODDS = 0.5
+
+
+def _alternatives(basis: Basis) -> dict[str, Scenario]:
+    """Without MEY where nothing is priced, or a rule that would only repeat the advice."""
+    settings = basis.settings
+    scenarios = named_scenarios(settings.projections)
+    if settings.economics is None:
+        del scenarios["mey"]
+    rule = advice_rule(settings.advice, settings.projections)
+    return {n: s for n, s in scenarios.items() if s != rule or s.hockey_stick is None}
+
+
+def _remarks(name: str, scenario: Scenario, outcome: Outcome, basis: Basis) -> list[str]:
+    remarks = []
+    if scenario.closed_until is not None and basis.b_bmsy >= scenario.closed_until:
+        remarks.append(
+            f"Scenario {name} has no closure: the stock is already above {scenario.closed_until:g} "
+            f"Bmsy (B/Bmsy {ratio(basis.b_bmsy)})."
+        )
+    if (short := outcome.yearly["shortfall"][:-1]).any():
+        when = basis.year + int(np.flatnonzero(short)[0])
+        remarks.append(
+            f"Scenario {name} empties the stock in {when}. Of the catch that it asks for, "
+            f"{basis.amount(short.sum())} cannot be taken."
+        )
+    elif (risk := outcome.yearly["p_shortfall"][:-1].max()) > 0:
+        remarks.append(
+            f"Scenario {name} empties the stock, and falls short, in {percent(risk)} of the draws."
+        )
+    return remarks
+
+
+def scenario_findings(
+    basis: Basis, advised: Policy | None, previous: float
+) -> tuple[Findings, list[str]]:
+    """The tables `scenarios` and `projections`, and what must be said of them."""
+    settings, asked = basis.settings, basis.settings.projections
+    runs, notes = {}, []
+    if advised is not None:
+        runs[ADVISED] = advice_rule(settings.advice, asked), advised
+    for name, scenario in _alternatives(basis).items():
+        try:
+            runs[name] = scenario, policy_of(scenario, basis)
+        except CannotProjectError as error:
+            notes.append(f"Scenario {name} is left out. {error}")
+    valuation = None
+    try:
+        valuation = None if settings.economics is None else Valuation(basis)
+    except CannotProjectError as error:
+        notes.append(f"There is no rent to show. {error}")
+    probability = asked.rebuild.probability if asked.rebuild else EVEN_ODDS
+    rows, yearly = [], []
+    for name, (scenario, policy) in runs.items():
+        paths = project(basis.population, policy, basis.year, asked.years + 1)
+        outcome = Outcome(basis.population, paths, asked.limit)
+        figures = outcome.summary(probability)
+        figures["advice_change"] = figures["catch"] / previous - 1 if previous > 0 else np.nan
+        if valuation is not None:
+            rent = valuation.discounted_rent(paths, asked.years)
+            figures |= named("rent", banded(basis.population, rent).tolist())
+        words = describe(scenario, basis)
+        rows.append({"scenario": name, "description": words, "year": basis.year, **figures})
+        yearly.append(outcome.yearly)
+        notes += _remarks(name, scenario, outcome, basis)
+    projections = {
+        "scenario": np.repeat(list(runs), asked.years + 1),
+        "year": np.tile(basis.year + np.arange(asked.years + 1), len(runs)),
+        **{column: np.concatenate([part[column] for part in yearly]) for column in yearly[0]},
+    }
+    return {"scenarios": pd.DataFrame(rows), "projections": pd.DataFrame(projections)}, notes
