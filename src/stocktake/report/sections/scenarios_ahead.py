@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from stocktake.core.wording import count, number, percent, ratio
+from stocktake.core.wording import EMPTY, count, number, percent, ratio
 from stocktake.economics.terms import money_unit
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
@@ -48,7 +48,7 @@ def _figure(report: Report, rows: list[dict[Any, Any]], paths: pd.DataFrame) -> 
 
 
 def _years(years: float) -> Cell:
-    return Cell("not yet", order=math.inf) if math.isnan(years) else Cell(f"{years:g}", order=years)
+    return Cell(EMPTY) if math.isnan(years) else Cell(f"{years:g}", order=years)
 
 
 def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
@@ -69,6 +69,7 @@ def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
         caption += " The stock is already above Bmsy, so there is nothing to rebuild."
     else:
         columns["Years to rebuild"] = [_years(r["years_to_rebuild"]) for r in rows]
+        caption += " A dash stands where the stock does not rebuild in that time."
     if any(math.isfinite(r.get("rent", math.nan)) for r in rows):
         unit, economics = money_unit(report.settings), report.settings.economics
         label = f"Rent ({unit})" if unit else "Rent"
