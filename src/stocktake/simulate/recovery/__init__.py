@@ -1,0 +1,4 @@
+"""Rebuilding two stocks without cutting their combined landings.
+
+Kawata 2009, Fishery resource recovery strategy for two bastard species.
+"""

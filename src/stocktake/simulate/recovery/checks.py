@@ -1,0 +1,78 @@
+"""What a reader must know before acting on a pair's results."""
+
+from collections.abc import Iterator, Sequence
+
+from stocktake.core.checks import Check
+from stocktake.core.wording import amount, listing, number, ratio
+from stocktake.simulate.population import usable_draws
+from stocktake.simulate.recovery.pair import Pair
+from stocktake.simulate.recovery.sources import Source
+
+# Above this r, one yearly step can carry a stock past K.
+OVERSHOOTING_R = 1.0
+# Carrying capacities further apart than this may be in different units.
+LARGEST_RATIO = 100.0
+
+
+def _status(pair: Pair, sources: Sequence[Source]) -> Check:
+    status, rebuilt = pair.biomass / pair.bmsy, pair.at_target(pair.biomass)
+    above = [
+        f"{source.name} is already at or above Bmsy (B/Bmsy is {ratio(status[at, 0])})."
+        for at, source in enumerate(sources)
+        if rebuilt[at, 0]
+    ]
+    if not above:
+        return Check("below_bmsy", "pass", "Both stocks are below Bmsy.")
+    remedy = (
+        "There is nothing to rebuild: use each stock's own catch advice."
+        if len(above) == 2
+        else "Alternation is meant for two depleted stocks. See the best split instead, which "
+        "can move landings to the healthy one."
+    )
+    return Check("below_bmsy", "warn", " ".join(above), remedy)
+
+
+def _landings(pair: Pair, unit: str | None) -> Check:
+    total, msy = float(pair.total[0]), float(pair.msy.sum())
+    detail = f"The landings are {amount(total, unit)} a year; the two MSYs sum to {number(msy)}."
+    if total > msy * (1 + 1e-9):
+        remedy = "Even rebuilt stocks could not keep them up, so they must come down in the end."
+        return Check("landings", "warn", detail, remedy)
+    return Check("landings", "pass", detail)
+
+
+def _units(pair: Pair, sources: Sequence[Source]) -> Iterator[Check]:
+    unstated = [source.name for source in sources if not source.unit]
+    apart = float(pair.K.max() / pair.K.min())
+    fitted = any(source.fit for source in sources)
+    if len(unstated) == 1 or (unstated and (fitted or apart > LARGEST_RATIO)):
+        detail = f"No unit is stated for {listing(unstated)}, so both are taken to be in one unit."
+        if apart > LARGEST_RATIO:
+            detail += f" Yet one K is {number(apart)} times the other."
+        yield Check("units", "warn", detail, "Set `unit`, or the assessment's `units.catch`.")
+
+
+def _fits(sources: Sequence[Source]) -> Iterator[Check]:
+    fits = {source.name: source.fit for source in sources if source.fit}
+    for name, fit in fits.items():
+        if warnings := [check.detail for check in fit.checks if check.verdict == "warn"]:
+            detail = f"{name}: model {fit.model} has warnings. {' '.join(warnings)}"
+            yield Check("fit", "warn", detail, "See the assessment's report.")
+    ends = {name: fit.periods[-1] for name, fit in fits.items()}
+    if len({end[:4] for end in ends.values()}) > 1:
+        dates = listing(f"{end} for {name}" for name, end in ends.items())
+        detail = f"The data end in {dates}, yet the plan starts both stocks together."
+        yield Check("same_year", "warn", detail, "Bring both assessments up to the same year.")
+    exact = [s.name for s in sources if s.fit is None or not len(usable_draws(s.fit))]
+    if len(exact) == 1:
+        detail = f"{exact[0]} has no draws, so the chances leave out its uncertainty."
+        yield Check("draws", "warn", detail, "Take it from a fit that has draws.")
+
+
+def pair_checks(pair: Pair, sources: Sequence[Source]) -> list[Check]:
+    checks = [_status(pair, sources), _landings(pair, sources[0].unit or sources[1].unit)]
+    for source, r in zip(sources, pair.r[:, 0], strict=True):
+        if r > OVERSHOOTING_R:
+            detail = f"{source.name} has r of {number(r)} a year, too fast for yearly steps."
+            checks.append(Check("yearly_steps", "warn", detail, "Take the results as rough."))
+    return [*checks, *_units(pair, sources), *_fits(sources)]

@@ -1,0 +1,116 @@
+"""Each stock's curve, biomass and landings, from the config or from a fit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from stocktake.config.assessment import Assessment
+from stocktake.config.recovery import RecoveryStock
+from stocktake.core.arrays import floats
+from stocktake.core.fit import Fit
+from stocktake.core.production import SHAPES, bmsy_over_k, growth
+from stocktake.diagnose.lead import lead_fit
+from stocktake.simulate.population import CannotProjectError, Population, member_of, usable_draws
+from stocktake.simulate.recovery.pair import Pair
+from stocktake.simulate.recovery.strategies import Draws
+
+StockFits = Mapping[str, Sequence[Fit]]
+"""An assessment's fits, by stock."""
+
+_STATE = ("r", "K", "n", "bmsy", "biomass")
+
+
+@dataclass(frozen=True)
+class Source:
+    """One stock of a pair."""
+
+    name: str
+    settings: RecoveryStock
+    unit: str | None
+    fit: Fit | None
+
+    @property
+    def is_sustainable(self) -> bool:
+        """Whether its landings are its growth, as in the paper."""
+        landings = self.settings.landings
+        return landings == "sustainable" or (landings is None and self.fit is None)
+
+    def values(self) -> dict[str, float]:
+        """The fields of a Pair. Raises CannotProjectError where a fit cannot give them."""
+        state = self._given() if self.fit is None else self._fitted(self.fit)
+        if self.is_sustainable:
+            landings = max(float(growth(*(state[k] for k in ("biomass", "r", "K", "n")))), 0.0)
+        elif self.fit is not None and self.settings.landings is None:
+            landings = self.fit.last_year(self.fit.catch)
+        else:
+            landings = float(self.settings.landings or 0)
+        if state["biomass"] <= 0:
+            raise CannotProjectError("Its fit leaves no biomass to rebuild from.")
+        if np.isnan(landings):
+            raise CannotProjectError("Its last year's catch is unknown, and it has no `landings`.")
+        return state | {"landings": landings}
+
+    def _given(self) -> dict[str, float]:
+        given = self.settings
+        r, K, n, biomass = floats(
+            [given.r, given.K, given.shape or SHAPES[given.curve], given.biomass]
+        )
+        return dict(zip(_STATE, (r, K, n, K * float(bmsy_over_k(n)), biomass), strict=True))
+
+    def _fitted(self, fit: Fit) -> dict[str, float]:
+        if failures := [check.text for check in fit.checks if check.verdict == "fail"]:
+            raise CannotProjectError(f"Model {fit.model} failed. {' '.join(failures)}")
+        population = Population((member_of(fit, 0, ""),))
+        return {name: float(population.centre(population[name])) for name in _STATE}
+
+
+def sources_of(
+    stocks: Sequence[RecoveryStock],
+    assessments: Mapping[str, Assessment],
+    fits: Mapping[str, StockFits],
+) -> list[Source]:
+    found = [_fit_of(stock, assessments, fits) for stock in stocks]
+    names = [
+        stock.name or (fit.stock if fit else f"Stock {place}")
+        for place, (stock, fit) in enumerate(zip(stocks, found, strict=True), start=1)
+    ]
+    if names[0] == names[1]:
+        names = [f"{name} ({place})" for place, name in enumerate(names, start=1)]
+    units = [stock.unit_in(assessments) for stock in stocks]
+    return list(map(Source, names, stocks, units, found))
+
+
+def _fit_of(
+    stock: RecoveryStock, assessments: Mapping[str, Assessment], fits: Mapping[str, StockFits]
+) -> Fit | None:
+    if stock.assessment is None:
+        return None
+    held = fits[stock.assessment]
+    own = held[stock.stock or next(iter(held))]
+    return lead_fit(own, stock.model_in(assessments[stock.assessment]))
+
+
+def pair_of(values: Sequence[Mapping[str, float]]) -> Pair:
+    return Pair(**{name: floats([[stock[name]] for stock in values]) for name in values[0]})
+
+
+def draws_of(pair: Pair, sources: Sequence[Source], horizon: int, seed: int) -> Draws | None:
+    """The fits' draws, paired as independent. A stock with none stays at its estimate."""
+    usable = [usable_draws(source.fit) if source.fit else np.empty(0) for source in sources]
+    size = max(map(len, usable))
+    if not size:
+        return None
+    state = {name: getattr(pair, name).repeat(size, axis=1) for name in _STATE}
+    shocks = np.ones((horizon, 2, size))
+    for at, (source, rows) in enumerate(zip(sources, usable, strict=True)):
+        if source.fit is None or not len(rows):
+            continue
+        assessment = str(source.settings.assessment)
+        member = member_of(source.fit, seed, assessment, np.resize(rows, size))
+        for name in _STATE:
+            state[name][at] = member.values[name]
+        for year in range(horizon):
+            if (shock := member.shocks(year, 1, 1.0)) is not None:
+                shocks[year, at] = shock[0]
+    return Draws(Pair(**state, landings=pair.landings), list(shocks))
