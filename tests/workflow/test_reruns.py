@@ -58,7 +58,7 @@ def test_a_dry_run_and_an_undone_edit_cost_nothing(project):
 
 def test_changed_data_run_again_under_an_older_timestamp(project):
     edit(project / "resources/hake.csv", "1988,212,", "1988,213,")
-    assert {"ingest_data", "fit_model base", "render_html"} <= due(project)
+    assert {"ingest_data", "fit_model base", "render_report"} <= due(project)
 
 
 def test_touched_data_do_not(project):

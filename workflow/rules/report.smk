@@ -27,14 +27,20 @@ def stock_pages(assessment):
     return plan.chunks(assessment) if wanted else {}
 
 
+def listed(kind):
+    """Where `snakemake --report` lists a file."""
+    return {"category": "{assessment}", "subcategory": kind}
+
+
 rule collect_tables:
-    """Publish every table of an assessment as CSV."""
+    """Publish every table of an assessment as CSV, and all as one workbook."""
     input:
         data=data_folders,
         findings=lambda w: findings_of(w.assessment),
     output:
-        estimates="results/{assessment}/tables/estimates.csv",
-        checks="results/{assessment}/tables/checks.csv",
+        estimates=report("results/{assessment}/tables/estimates.csv", **listed("Tables")),
+        checks=report("results/{assessment}/tables/checks.csv", **listed("Tables")),
+        workbook=report("results/{assessment}/tables.xlsx", **listed("Tables")),
         trajectories="results/{assessment}/tables/trajectories.csv",
         receipt="results/{assessment}/receipts/collect_tables.json",
     log:
@@ -59,7 +65,9 @@ rule compose_report:
         draws=of_the_only_chunk(all_draws),
     output:
         document="results/{assessment}/report/document.json",
-        figures=directory("results/{assessment}/figures"),
+        figures=report(
+            directory("results/{assessment}/figures"), patterns=["{name}.png"], **listed("Figures")
+        ),
         receipt="results/{assessment}/receipts/compose_report.json",
     log:
         "results/{assessment}/logs/compose_report.log",
@@ -73,23 +81,24 @@ rule compose_report:
         "../../scripts/compose_report.py"
 
 
-rule render_html:
-    """Set the report as one self-contained page."""
+rule render_report:
+    """Set the report as one self-contained page, and as a PDF."""
     input:
         document=rules.compose_report.output.document,
         figures=rules.compose_report.output.figures,
     output:
-        page="results/{assessment}/report.html",
-        receipt="results/{assessment}/receipts/render_html.json",
+        page=report("results/{assessment}/report.html", **listed("Reports")),
+        pdf=report("results/{assessment}/report.pdf", **listed("Reports")),
+        receipt="results/{assessment}/receipts/render_report.json",
     log:
-        "results/{assessment}/logs/render_html.log",
+        "results/{assessment}/logs/render_report.log",
     resources:
         mem_mb=1000,
         runtime=5,
     params:
         code=code_digest("report"),
     script:
-        "../../scripts/render_html.py"
+        "../../scripts/render_report.py"
 
 
 rule render_stock_pages:
@@ -137,6 +146,6 @@ rule summarise_project:
 
 planned(rules.collect_tables, plan.each_assessment())
 planned(rules.compose_report, plan.each_assessment())
-planned(rules.render_html, plan.each_assessment())
+planned(rules.render_report, plan.each_assessment())
 planned(rules.render_stock_pages, [j for j in plan.each_chunk() if stock_pages(j["assessment"])])
 planned(rules.summarise_project, [{}])

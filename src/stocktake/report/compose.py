@@ -1,28 +1,68 @@
 """Assemble a stock's report from its sections."""
 
+import re
 from importlib import import_module
 from pkgutil import iter_modules
+from types import ModuleType
 
+from stocktake.config.assessment import Assessment
 from stocktake.report import sections
 from stocktake.report.context import Report
-from stocktake.report.document import Document, Section
+from stocktake.report.document import Block, Document, Paragraph, Section
+from stocktake.report.sheet import advice_sheet
 
 SIMULATED = "Simulated data. These results describe no real fishery."
+# The user's own text follows the answer, and comes before the data.
+_OWN_TEXT_PLACE = 99
+
+
+def own_sections(settings: Assessment) -> list[Section]:
+    def paragraphs(text: str) -> list[Block]:
+        return [Paragraph(" ".join(part.split())) for part in re.split(r"\n\s*\n", text.strip())]
+
+    texts = enumerate(settings.report.text.items(), start=1)
+    return [Section(f"text-{place}", title, paragraphs(text)) for place, (title, text) in texts]
+
+
+def document(
+    settings: Assessment, title: str, subtitle: str, body: list[Section], sheet: list[list[Section]]
+) -> Document:
+    banner = SIMULATED if settings.is_simulated else ""
+    about = settings.report
+    return Document(title, subtitle, body, banner, about.title_block, sheet, about.official)
+
+
+def _key(module: ModuleType) -> str:
+    return module.__name__.rpartition(".")[2]
+
+
+def _joined(modules: list[ModuleType], blocks: dict[str, list[Block]]) -> list[Section]:
+    by_title: dict[str, Section] = {}
+    for module in modules:
+        if found := blocks[_key(module)]:
+            empty = Section(_key(module), module.TITLE, [])
+            by_title.setdefault(module.TITLE, empty).blocks.extend(found)
+    return list(by_title.values())
 
 
 def compose(report: Report) -> Document:
     names = (found.name for found in iter_modules(sections.__path__))
-    modules = [import_module(f"{sections.__name__}.{name}") for name in names]
-    by_title: dict[str, Section] = {}
-    for module in sorted((m for m in modules if hasattr(m, "PLACE")), key=lambda m: m.PLACE):
-        if blocks := module.blocks(report):
-            key = module.__name__.rpartition(".")[2]
-            by_title.setdefault(module.TITLE, Section(key, module.TITLE, [])).blocks.extend(blocks)
+    imported = [import_module(f"{sections.__name__}.{name}") for name in names]
+    modules = sorted((m for m in imported if hasattr(m, "PLACE")), key=lambda m: m.PLACE)
+    blocks = {_key(module): module.blocks(report) for module in modules}
+    answer = [module for module in modules if module.PLACE < _OWN_TEXT_PLACE]
+    body = [
+        *_joined(answer, blocks),
+        *own_sections(report.settings),
+        *_joined(modules[len(answer) :], blocks),
+    ]
     title = report.settings.title or report.assessment
     periods = max((fit.periods for fit in report.fits), key=len)
-    return Document(
+    years = f" on data from {periods[0]} to {periods[-1]}" if len(periods) > 1 else ""
+    return document(
+        report.settings,
         title if report.stock == report.assessment else f"{title}: {report.stock}",
-        "Stock assessment" + (f" on data from {periods[0]} to {periods[-1]}" if periods else ""),
-        list(by_title.values()),
-        SIMULATED if report.simulated else "",
+        f"Stock assessment{years}",
+        body,
+        advice_sheet(report, blocks),
     )

@@ -85,14 +85,14 @@ class Document:
     sections: list[Section]
     banner: str = ""
     """What must be seen before anything else, such as that the data are simulated."""
+    title_block: dict[str, str] = field(default_factory=dict)
+    sheet: list[list[Section]] = field(default_factory=list)
+    """The pages of the PDF's advice sheet. Its annex leaves out the blocks that stand here."""
+    official: bool = False
 
     def plain(self) -> dict[str, Any]:
-        sections = [
-            vars(section)
-            | {"blocks": [{"kind": type(b).__name__, **asdict(b)} for b in section.blocks]}
-            for section in self.sections
-        ]
-        return vars(self) | {"sections": sections}
+        sheet = [_plain(page) for page in self.sheet]
+        return vars(self) | {"sections": _plain(self.sections), "sheet": sheet}
 
     def write(self, path: Path) -> None:
         write_document(path, *FORMAT, {"document": self.plain()}, indent=None)
@@ -100,11 +100,20 @@ class Document:
     @classmethod
     def read(cls, path: Path) -> "Document":
         plain = read_document(path, *FORMAT)["document"]
-        sections = [
-            Section(**section | {"blocks": [_block(**block) for block in section["blocks"]]})
-            for section in plain["sections"]
-        ]
-        return cls(**plain | {"sections": sections})
+        sheet = [_sections(page) for page in plain["sheet"]]
+        return cls(**plain | {"sections": _sections(plain["sections"]), "sheet": sheet})
+
+
+def _plain(sections: list[Section]) -> list[dict[str, Any]]:
+    return [
+        vars(section)
+        | {"blocks": [{"kind": type(b).__name__, **asdict(b)} for b in section.blocks]}
+        for section in sections
+    ]
+
+
+def _sections(plain: list[dict[str, Any]]) -> list[Section]:
+    return [Section(**s | {"blocks": [_block(**block) for block in s["blocks"]]}) for s in plain]
 
 
 def _block(kind: str, **fields: Any) -> Block:

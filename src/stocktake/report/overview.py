@@ -1,5 +1,6 @@
 """Many stocks at a glance: a Kobe plot and a table to sort."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,12 +10,13 @@ from stocktake.core.wording import count, ratio
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table, verdict_cell
 from stocktake.report.context import Page
-from stocktake.report.document import Block, Cell, Figure, Paragraph
+from stocktake.report.document import Block, Cell, Figure, Paragraph, Table
 from stocktake.report.kobe import kobe_frame
 from stocktake.simulate.status import UNKNOWN
 
 _EDGE = 4.0
 _MOST_NAMES = 15
+_HEADER = ["Stock", "Verdict", "Status", "B/Bmsy", "F/Fmsy", "MSY a year", "Advised catch"]
 
 
 def _kobe(page: Page, known: pd.DataFrame) -> Figure:
@@ -49,14 +51,18 @@ def _row(stock: dict[Any, Any]) -> list[object]:
     def estimate(name: str) -> tuple[float, float, float]:
         return stock[name], stock[f"{name}_lower"], stock[f"{name}_upper"]
 
-    msy = estimate_cell(*estimate("msy"))
+    def in_units(name: str) -> Cell:
+        cell = estimate_cell(stock[name])
+        return cell if cell.order is None else replace(cell, detail=stock["unit"])
+
     return [
         Cell(stock["stock"], stock["about"], link=stock["link"]),
         verdict_cell(stock["verdict"]),
         Cell(stock["status"], stock["reason"] or stock["period"]),
         estimate_cell(*estimate("b_bmsy"), ratio),
         estimate_cell(*estimate("f_fmsy"), ratio),
-        Cell(msy.text, stock["unit"] if msy.order is not None else "", msy.order),
+        in_units("msy"),
+        in_units("advised_catch"),
     ]
 
 
@@ -70,6 +76,11 @@ def overview(page: Page, stocks: pd.DataFrame) -> list[Block]:
         cautions = int((known["verdict"] == "warn").sum())
         detail = f"{'; '.join(tally)}. Warnings stand on {cautions:,} of them."
         found += [Paragraph(detail), _kobe(page, known)]
-    caption = "Each stock's leading model, with 95% intervals. Select a heading to sort."
-    header = ["Stock", "Verdict", "Status", "B/Bmsy", "F/Fmsy", "MSY a year"]
-    return [*found, table(caption, header, map(_row, stocks.to_dict("records")), sortable=True)]
+    caption = "Each stock's leading model, with 95% intervals."
+    return [*found, table(caption, _HEADER, map(_row, stocks.to_dict("records")), sortable=True)]
+
+
+def most_depleted(stocks: pd.DataFrame) -> Table:
+    worst = stocks.sort_values("b_bmsy", kind="stable").head(_MOST_NAMES)
+    caption = f"The {count(len(worst), 'stock')} with the lowest B/Bmsy. The annex lists all."
+    return table(caption, _HEADER, map(_row, worst.to_dict("records")))

@@ -13,10 +13,10 @@ from stocktake.core.files import value_digest
 from stocktake.core.findings import Findings
 from stocktake.core.fit import Fit
 from stocktake.report.cells import table
-from stocktake.report.compose import SIMULATED, compose
+from stocktake.report.compose import compose, document, own_sections
 from stocktake.report.context import Page, Report
 from stocktake.report.document import Cell, Document, Section
-from stocktake.report.overview import overview
+from stocktake.report.overview import most_depleted, overview
 from stocktake.report.summary import summary_rows
 
 
@@ -46,10 +46,14 @@ def many_stocks_report(
     rows = summary_rows(name, settings, findings)
     links = [f"stocks/{stock_folder(stock)}/report.html" for stock in rows["stock"]]
     rows = rows.assign(about=rows["model"], link=links if settings.report.stock_pages else "")
-    page = Page(folder, settings.is_simulated)
-    sections = [Section("overview", "How the stocks stand", overview(page, rows))]
-    banner = SIMULATED if page.simulated else ""
-    return Document(settings.title or name, "Stock assessments", sections, banner)
+    *glance, every_stock = overview(Page(folder, settings.is_simulated), rows)
+    body = [
+        Section("overview", "How the stocks stand", glance),
+        *own_sections(settings),
+        Section("stocks", "Every stock", [every_stock]),
+    ]
+    sheet = [body[:1], [Section("", "The most depleted stocks", [most_depleted(rows)])]]
+    return document(settings, settings.title or name, "Stock assessments", body, sheet)
 
 
 def index_page(folder: Path, project: Project, summary: pd.DataFrame) -> Document:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from io import BytesIO
 from itertools import cycle, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import matplotlib as mpl
 import numpy as np
@@ -106,8 +106,8 @@ def from_zero(axes: Axes, estimates: ArrayLike, at_least: float = 0.0) -> None:
         axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.08 * highest), 2.5 * highest))
 
 
-def year_axis(axes: Axes, label: str = "Year") -> None:
-    axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+def year_axis(axes: Axes, label: str = "Year", most: int | Literal["auto"] = "auto") -> None:
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axes.set_xlabel(label)
 

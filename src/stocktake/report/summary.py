@@ -24,13 +24,14 @@ SUMMARY = Schema(
         "status": "str",
         **_ESTIMATES,
         "catch": "float64",
+        "advised_catch": "float64",
         "unit": "str",
         "simulated": "bool",
         "reason": "str",
     },
     key=("assessment", "stock"),
 )
-SUMMARISED = ("status", "checks")
+SUMMARISED = ("status", "checks", "advice")
 
 
 def summary_rows(name: str, settings: Assessment, findings: Findings) -> pd.DataFrame:
@@ -39,6 +40,8 @@ def summary_rows(name: str, settings: Assessment, findings: Findings) -> pd.Data
     failed = checks[checks["verdict"] == "fail"].drop_duplicates(["stock", "model"])
     reasons = failed[["stock", "model", "detail"]].rename(columns={"detail": "reason"})
     rows = status.merge(reasons, how="left", on=["stock", "model"]).fillna({"reason": ""})
+    advised = findings["advice"][["stock", "catch"]].rename(columns={"catch": "advised_catch"})
+    rows = rows.merge(advised, how="left", on="stock")
     unit = settings.units.catch or ""
     rows = rows.assign(assessment=name, unit=unit, simulated=settings.is_simulated)
     return SUMMARY.conform(rows[list(SUMMARY.columns)])

@@ -15,4 +15,4 @@ groups:
   value_fishery: advise
   simulate_biomass: advise
   compose_report: report
-  render_html: report
+  render_report: report

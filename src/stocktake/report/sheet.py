@@ -1,0 +1,114 @@
+"""The two pages of the PDF's advice sheet, in the order that ICES uses."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from stocktake.core.fit import Fit
+from stocktake.core.wording import count, listing, number, ratio
+from stocktake.report import plotting
+from stocktake.report.cells import estimate_cell, table
+from stocktake.report.context import Report, describe, period_of
+from stocktake.report.document import Block, Bullets, Callout, Paragraph, Section, Table
+
+RECENT = 8
+_STATUS = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
+
+
+def _history(fit: Fit) -> pd.DataFrame:
+    """Catch and status by period; status only where the fit may be used."""
+    columns = {"period": fit.periods, "time": fit.times, "catch": fit.catch}
+    paths = fit.history(fit.estimate) if fit.verdict != "fail" else {}
+    for name in (name for name in _STATUS if name in paths):
+        lower, upper = fit.bands.get(name, np.full((2, len(fit.times)), np.nan))
+        columns |= {name: paths[name][0], f"{name}_lower": lower, f"{name}_upper": upper}
+    return pd.DataFrame(columns) if len(fit.catch) > 1 else pd.DataFrame()
+
+
+def _development(report: Report, history: pd.DataFrame) -> list[Block]:
+    if history.empty:
+        return []
+    shown = [name for name in _STATUS if name in history]
+    figure, axes = plotting.panels(1 + len(shown), 3, 1.45)
+    time, colour = history["time"], report.style(report.lead)["color"]
+    axes[0].bar(time, history["catch"], 0.85 * np.diff(time).min(), color=plotting.MUTED)
+    axes[0].set_title(report.label("Catch", "catch"))
+    for name, panel in zip(shown, axes[1:], strict=True):
+        panel.plot(time, history[name], color=colour)
+        plotting.band(panel, time, history[f"{name}_lower"], history[f"{name}_upper"], colour)
+        plotting.reference_line(panel)
+        plotting.from_zero(panel, history[name], at_least=1)
+        panel.set_title(_STATUS[name])
+    for panel in axes:
+        plotting.year_axis(panel, "", most=4)
+    caption = f"Catch and status by {report.lead.model}, with any 95% bands." if shown else "Catch."
+    return [report.figure("development", figure, history, caption)]
+
+
+def _basis(report: Report) -> Paragraph:
+    model = report.rows("status")["model"].iloc[0]
+    what = describe(report.lead) if model == report.lead.model else "a weighted ensemble"
+    sources = [source.source or path for path, source in report.settings.data.files().items()]
+    text = f"Model {model} ({what}), of {count(len(report.fits), 'model')} in the annex."
+    return Paragraph(
+        text + (f" Data: {listing(dict.fromkeys(sources), most=4)}." if sources else "")
+    )
+
+
+def _reference_points(report: Report) -> list[Block]:
+    status, per = report.rows("status").iloc[0], period_of(report.lead)
+    labels = {
+        "msy": report.label("MSY", "catch", per),
+        "bmsy": report.label("Bmsy", "catch"),
+        "fmsy": f"Fmsy (per {per})",
+        "emsy": report.label("Effort at MSY", "effort", per),
+    }
+    rows = report.rows("estimates", status["model"]).dropna(subset="estimate").set_index("quantity")
+    known = [name for name in labels if name in rows.index]
+    if status["verdict"] == "fail" or not known:
+        return [Paragraph("None can be given.")]
+    cells = [estimate_cell(*rows.loc[name, ["estimate", "lower", "upper"]]) for name in known]
+    made = table("Estimates over any 95% intervals.", [labels[name] for name in known], [cells])
+    return [replace(made, numeric=[True] * len(known))]
+
+
+def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
+    if history.empty:
+        return []
+    shown = [name for name in _STATUS if name in history]
+    rows = []
+    for row in history.tail(RECENT).to_dict("records"):
+        cells = [row["period"], number(row["catch"])]
+        for name in shown:
+            band = estimate_cell(row[name], row[f"{name}_lower"], row[f"{name}_upper"], ratio)
+            cells += [band.text, replace(band, text=band.detail, detail="", order=0)]
+        rows.append(cells)
+    header = [period_of(report.lead).capitalize(), report.label("Catch", "catch")]
+    header += [label for name in shown for label in (_STATUS[name], "95% interval")]
+    return [table("The most recent periods.", header, rows)]
+
+
+def advice_sheet(report: Report, blocks: dict[str, list[Block]]) -> list[list[Section]]:
+    """`blocks` are the report's own, by section module, so the sheet can say nothing else."""
+
+    def of(kind: type, *keys: str) -> list[Block]:
+        return [block for key in keys for block in blocks.get(key, ()) if isinstance(block, kind)]
+
+    history = _history(report.lead)
+    no_history = Paragraph("No earlier release is named, so there is no past advice to show.")
+    pages: list[dict[str, list[Block]]] = [
+        {
+            "Advice": [*blocks["advice"], *of(Callout, "bayesian_catch_only")],
+            "Stock development": [*of(Paragraph, "answer"), *_development(report, history)],
+            "Catch scenarios": of(Table, "scenarios"),
+        },
+        {
+            "Basis of the advice": [_basis(report), *of(Bullets, "scenarios")],
+            "Quality of the assessment": of(Callout, "answer"),
+            "Reference points": _reference_points(report),
+            "History of advice and catch": of(Table, "advice_history")[:1] or [no_history],
+            "Summary": _summary(report, history),
+        },
+    ]
+    return [[Section("", title, found) for title, found in page.items() if found] for page in pages]
