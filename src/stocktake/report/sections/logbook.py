@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from stocktake.core.fit import Fit
-from stocktake.core.wording import count, number, percent
+from stocktake.core.wording import amount, count, number, percent
 from stocktake.report import plotting
-from stocktake.report.cells import amount, estimate_cell, table
+from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report, period_of
 from stocktake.report.document import Block, Callout, Cell, Figure, Heading, Paragraph, Table
 from stocktake.report.sections.logbook_data import MOST_GEARS, short
