@@ -107,5 +107,7 @@ def fleet_reduction(
         name = target if isinstance(target, str) else f"{target:.10g}"
         for closed in ([], ban) if ban else ([],):
             plan = _plan(vessels, wanted, present, closed)
-            plans.append({k: labelled(t, target=name, ban=listing(closed)) for k, t in plan.items()})
+            plans.append(
+                {k: labelled(t, target=name, ban=listing(closed)) for k, t in plan.items()}
+            )
     return merge(plans)

@@ -1,0 +1,187 @@
+"""Revenue, cost and rent at each reference point, and how MEY moves with price and cost."""
+
+import numpy as np
+import pandas as pd
+
+from stocktake.core.fit import Fit
+from stocktake.core.wording import listing, number, percent
+from stocktake.economics.stage import ESTIMATES
+from stocktake.report import plotting
+from stocktake.report.cells import estimate_cell, table
+from stocktake.report.context import Report
+from stocktake.report.document import Block, Bullets, Figure, Paragraph, Table
+
+TITLE = "Economics"
+PLACE = 450
+
+POINTS = {
+    "mey": "MEY",
+    "welfare": "Welfare optimum",
+    "discounted": "Discounted optimum",
+    "msy": "MSY",
+    "open_access": "Open access",
+    "sustained": "Present effort, sustained",
+    "now": "Now",
+}
+_QUANTITIES = {
+    "effort": "Effort",
+    "catch": "Catch",
+    "revenue": "Revenue",
+    "cost": "Cost",
+    "rent": "Rent",
+    "consumer_surplus": "Consumer surplus",
+    "surplus_gain": "Gain in consumer surplus",
+}
+
+
+def terms_for(report: Report, fit: Fit) -> pd.Series:
+    return report.rows("economic_terms", fit.model).iloc[0]
+
+
+def points_for(report: Report, fit: Fit) -> dict[tuple[str, str], tuple[float, float, float]]:
+    """Estimate, lower and upper, by point and quantity."""
+    rows = report.rows("economic_points", fit.model).to_dict("records")
+    return {(r["point"], r["quantity"]): (r["estimate"], r["lower"], r["upper"]) for r in rows}
+
+
+def _label(what: str, terms: pd.Series, kind: str) -> str:
+    unit = terms[f"{kind}_unit"]
+    return f"{what} ({unit})" if unit else what
+
+
+def _header(quantity: str, terms: pd.Series) -> str:
+    kind = quantity if quantity in ("effort", "catch") else "money"
+    return _label(_QUANTITIES[quantity], terms, kind)
+
+
+def _basis(report: Report, fit: Fit) -> Paragraph:
+    terms, economics = terms_for(report, fit), report.settings.economics
+    assert economics is not None
+    money = f" {terms['money_unit']}" if terms["money_unit"] else ""
+    catch, effort = (
+        f"each unit of {kind}" + (f" ({terms[f'{kind}_unit']})" if terms[f"{kind}_unit"] else "")
+        for kind in ("catch", "effort")
+    )
+    text = (
+        f"In {fit.model}, {catch} sells for {number(terms['price'], 5)}{money}, and {effort} "
+        f"costs {number(terms['cost'], 5)}{money}. Rent is revenue less cost. It is greatest at "
+        "maximum economic yield (MEY), and open access draws in effort until none is left."
+    )
+    if isinstance(economics.cost, dict):
+        text += f" The cost is that of the fleets as they fished in {terms['present_period']}."
+    if demand := economics.demand:
+        text += (
+            f" The price falls as landings rise ({demand.curve.replace('_', ' ')} demand, "
+            f"{demand.elasticity:g} at that price). MEY then holds landings back to raise it, "
+            "while the welfare optimum counts consumers' gain as well."
+        )
+    if economics.discount_rate is not None:
+        text += f" The discounted optimum is for {100 * economics.discount_rate:g}% a year."
+    return Paragraph(text)
+
+
+def _points_table(report: Report, fit: Fit) -> Table:
+    terms, points = terms_for(report, fit), points_for(report, fit)
+    quantities = [name for name in _QUANTITIES if ("msy", name) in points]
+    labels = POINTS | {"now": f"Now ({terms['present_period']})"}
+    rows = [
+        [label, *(estimate_cell(*points[point, name]) for name in quantities)]
+        for point, label in labels.items()
+        if (point, "effort") in points
+    ]
+    caption = f"{fit.model}: yearly figures once the stock has settled"
+    caption += ", over their 95% intervals." if len(fit.draws) else "."
+    if ("now", "effort") in points:
+        caption += " The last row is as observed."
+    return table(caption, ["", *(_header(name, terms) for name in quantities)], rows)
+
+
+def _comparable(report: Report, fits: list[Fit]) -> list[Fit]:
+    """The first fit, and those that share its cost line."""
+    first, *_ = costs = [terms_for(report, fit) for fit in fits]
+    return [
+        fit
+        for fit, terms in zip(fits, costs, strict=True)
+        if terms["effort_unit"] == first["effort_unit"] and np.isclose(terms["cost"], first["cost"])
+    ]
+
+
+def _curves(report: Report, fits: list[Fit]) -> Figure:
+    figure, (axes,) = plotting.panels(height=3.2)
+    terms, rows = terms_for(report, fits[0]), report.rows("economic_curves")
+    rows = rows[rows["model"].isin([fit.model for fit in fits])].drop(columns="stock")
+    furthest, heights = rows["effort"].max(), [np.nanquantile(rows["revenue"], 0.97)]
+    for fit in fits:
+        curve, style = rows[rows["model"] == fit.model], report.style(fit)
+        axes.plot(curve["effort"], curve["revenue"], **style)
+        if fit is fits[0]:
+            plotting.band(axes, curve["effort"], curve["lower"], curve["upper"], style["color"])
+        at = {key: values[0] for key, values in points_for(report, fit).items()}
+        mey = at["mey", "effort"], at["mey", "cost"], at["mey", "revenue"]
+        axes.vlines(*mey, color=style["color"], linewidth=2.5, alpha=0.7)
+        axes.plot(at["open_access", "effort"], at["open_access", "cost"], "o", c=style["color"])
+        if fit is fits[0] and np.isfinite(at.get(("now", "revenue"), np.nan)):
+            look = {"ms": 7, "mfc": "white", "mec": plotting.INK, "label": terms["present_period"]}
+            axes.plot(at["now", "effort"], at["now", "revenue"], "D", **look)
+            heights += [at["now", "revenue"], at["now", "cost"]]
+    axes.plot([0, furthest], [0, terms["cost"] * furthest], color=plotting.INK, lw=1, label="cost")
+    axes.set(xlabel=_label("Effort", terms, "effort"), xlim=(0, furthest))
+    axes.set(ylabel=_label("Revenue and cost", terms, "money"), ylim=(0, 1.25 * max(heights) or 1))
+    plotting.legend(figure)
+    caption = (
+        "Each model's sustained revenue, and the cost of effort. A bar is the rent at MEY, "
+        "and a dot is open access."
+    )
+    if len(fits[0].draws):
+        caption += f" The band is the 95% interval of {fits[0].model}."
+    return report.figure("economics", figure, rows, caption)
+
+
+def _sensitivity(report: Report, fit: Fit) -> list[Block]:
+    rows, terms = report.rows("economic_sensitivity", fit.model), terms_for(report, fit)
+    if rows.empty:
+        return []
+    quantities = ("effort", "catch", "rent")
+    figure, axes = plotting.panels(3, 3, 2.0)
+    for quantity, panel in zip(quantities, axes, strict=True):
+        for varied, style in plotting.line_styles(rows["varied"]).items():
+            own = rows[rows["varied"] == varied]
+            change = 100 * (own["factor"] - 1)
+            panel.plot(change, own[f"{quantity}_mey"], marker="o", ms=3, label=varied, **style)
+        panel.set(title=_header(quantity, terms), xlabel="Change (%)", ylim=(0, None))
+    plotting.legend(figure)
+    caption = f"MEY in {fit.model} if the price alone, or the cost alone, were different."
+    return [report.figure("economic_sensitivity", figure, rows.drop(columns="stock"), caption)]
+
+
+def _remarks(report: Report, valued: list[Fit]) -> list[str]:
+    remarks = [
+        f"Model {fit.model} failed, so its economics are left out."
+        for fit in report.fits
+        if fit.verdict == "fail"
+    ]
+    reasons = report.rows("unavailable")
+    reasons = reasons[reasons["quantity"].isin([*ESTIMATES, "discounted_optimum"])]
+    reasons = reasons[reasons["model"].isin([fit.model for fit in report.usable])]
+    for reason, rows in reasons.groupby("reason", sort=False):
+        remarks.append(f"{reason} ({listing(rows['model'].unique())})")
+    for fit in valued:
+        if points_for(report, fit)["open_access", "effort"][0] == 0:
+            remarks.append(f"In {fit.model} the fishery pays at no level of effort.")
+        elif (share := terms_for(report, fit)["share_never_paying"]) > 0:
+            remarks.append(f"In {percent(share)} of the draws of {fit.model}, no effort pays.")
+    return remarks
+
+
+def blocks(report: Report) -> list[Block]:
+    if report.settings.economics is None:
+        return []
+    fits = [fit for fit in report.usable if len(report.rows("economic_terms", fit.model))]
+    found: list[Block] = []
+    if fits:
+        if report.lead.verdict == "fail":
+            found.append(Paragraph("The leading model failed. These figures are not advice."))
+        found += [_basis(report, fits[0]), *(_points_table(report, fit) for fit in fits)]
+        found += [_curves(report, _comparable(report, fits)), *_sensitivity(report, fits[0])]
+    remarks = _remarks(report, fits)
+    return [*found, Bullets(remarks)] if remarks else found

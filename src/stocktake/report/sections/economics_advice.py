@@ -1,0 +1,109 @@
+"""The economics in a paragraph that a manager can act on. It rests on the leading fit alone."""
+
+import numpy as np
+
+from stocktake.core.fit import Fit
+from stocktake.core.wording import amount, listing, number, percent
+from stocktake.economics.stage import REDUCTION
+from stocktake.report.context import Report
+from stocktake.report.document import Block, Paragraph
+from stocktake.report.sections.economics import points_for, terms_for
+from stocktake.report.sections.fleet_reduction import goal, whole
+
+TITLE = "What the fishery could earn"
+PLACE = 40
+
+# A change in effort smaller than this is within what any assessment can tell.
+CLOSE = 0.05
+
+
+def _figure(values: tuple[float, float, float], unit: str) -> str:
+    estimate, lower, upper = values
+    interval = f" (95% interval {number(lower)} to {number(upper)})" if lower < upper else ""
+    return amount(estimate, unit) + interval
+
+
+def _earns(rent: float, unit: str, gain: str, loss: str) -> str:
+    return f"{gain if rent >= 0 else loss} {amount(abs(rent), unit)}"
+
+
+def _action(best: tuple[float, float, float], now: float, aim: str) -> str:
+    effort, lower, upper = best
+    if not now > 0:
+        return f"There is a level of fishing that gives {aim}."
+    if abs(effort / now - 1) < CLOSE:
+        return f"Hold effort where it is: it is close to the level that gives {aim}."
+    doubt = " The data leave open that present effort is already right." * bool(lower < now < upper)
+    if effort < now:
+        return f"Cut effort by {percent(1 - effort / now)} for {aim}.{doubt}"
+    return f"No cut is needed: effort could rise by {effort / now - 1:.0%} for {aim}.{doubt}"
+
+
+def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
+    """The action, and the figures behind it."""
+    terms, points = terms_for(report, fit), points_for(report, fit)
+    money, now = terms["money_unit"], points.get(("now", "effort"), [np.nan])[0]
+    if points["open_access", "effort"][0] == 0:
+        return "At these prices and costs the fishery pays at no level of effort.", [
+            "Even on an unfished stock, a unit of effort costs more than its catch sells for. "
+            "If boats do fish without subsidy, check the price, the cost and their units."
+        ]
+    best, aim = "mey", "the greatest lasting rent (revenue less cost)"
+    if ("welfare", "effort") in points:
+        best, aim = "welfare", "the greatest lasting benefit to fishers and consumers together"
+    effort = _figure(points[best, "effort"], terms["effort_unit"])
+    sentences = [
+        f"At a yearly effort of {effort}, the catch would settle at "
+        f"{amount(points[best, 'catch'][0], terms['catch_unit'])} and the rent at "
+        f"{_figure(points[best, 'rent'], money)} a year."
+    ]
+    if np.isfinite(now):
+        kept = _earns(points["sustained", "rent"][0], money, "earn", "lose")
+        sentence = f"Effort in {terms['present_period']} was {amount(now, terms['effort_unit'])}"
+        if np.isfinite(rent := points["now", "rent"][0]):
+            sentence += f", and {_earns(rent, money, 'earned', 'lost')}"
+        sentences.append(f"{sentence}. Kept up, it would in time {kept} a year.")
+    if points[best, "effort"][0] < (1 - CLOSE) * now:
+        sentences.append(
+            "After a cut, catches fall before the stock rebuilds, and the gain lasts only while "
+            "entry is limited."
+        )
+    if np.isnan(now):
+        return f"The fishery gives {aim} at an effort of {effort}.", sentences
+    return _action(points[best, "effort"], now, aim), sentences
+
+
+def _jobs(report: Report, fit: Fit) -> list[str]:
+    totals = report.rows("fleet_reduction_totals", fit.model)
+    if totals.empty:
+        return []
+    plain, *banned = totals[totals["target"] == totals["target"].iloc[0]].to_dict("records")
+    boats, crew = whole(plain["boats_removed"]), whole(plain["crew_displaced"])
+    sentences = [f"Reaching {goal(plain['target'])} takes out {boats} boats and {crew} crew."]
+    if plain["share_kept"] == 1:
+        sentences = [f"No boat need leave to reach {goal(plain['target'])}."]
+    return sentences + [
+        f"With {row['ban']} banned, {whole(row['boats_removed'])} boats and "
+        f"{whole(row['crew_displaced'])} crew would leave."
+        for row in banned
+    ]
+
+
+def blocks(report: Report) -> list[Block]:
+    if not report.settings.has_economics:
+        return []
+    fit, found, sentences = report.lead, [], []
+    if fit.verdict == "fail":
+        return [Paragraph(f"Model {fit.model} failed, so there is no advice on rent or fleets.")]
+    if len(report.rows("economic_terms", fit.model)):
+        action, sentences = _worth(report, fit)
+        found.append(Paragraph(action, lead=True))
+    sentences += _jobs(report, fit)
+    if not sentences:
+        reasons = report.rows("unavailable", fit.model)
+        why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
+        return [Paragraph(" ".join([f"Model {fit.model} gives no economic advice.", *why]))]
+    sentences.append(f"This rests on model {fit.model}.")
+    if failed := [other.model for other in report.fits if other.verdict == "fail"]:
+        sentences.append(f"Failed, and left out: {listing(failed)}.")
+    return [*found, Paragraph(" ".join(sentences))]
