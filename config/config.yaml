@@ -71,6 +71,54 @@ assessments:
       main: {method: two_stage, period: month, growth: filter}
       yearly: {method: observation_error}
 
+  thailand:
+    # The workshop's data are not published, so this starts from its printed curves and prices.
+    title: Gulf of Thailand demersal fishery
+    data:
+      vessels:
+        path: resources/vessels_gulf_of_thailand.csv
+        source: FAO/FISHCODE workshop on the Gulf of Thailand demersal fishery, table 4.3
+    units: {catch: "1,000 t", effort: million hours, money: million Baht}
+    models:
+      schaefer:
+        method: given
+        curve: schaefer
+        msy: 1036.43
+        emsy: 23.89
+        current: {year: 1997, effort: 29.92, catch: 776.14}
+      fox:
+        method: given
+        curve: fox
+        msy: 944.63
+        emsy: 23.35
+        current: {year: 1997, effort: 29.92, catch: 776.14}
+    economics: {price: 19.05 Baht/kg, cost: 651.44 Baht/hour}
+    fleet_reduction: {targets: [mey], ban: [Push net]}
+
+  fleets:
+    title: Simulated fishery of five fleets
+    simulated: true
+    data:
+      fleets: resources/fleets_simulated.csv
+      survey: resources/survey_simulated.csv
+      vessels: resources/vessels_simulated.csv
+    units: {catch: t, index: kg/hour, effort: hours, fleets: {Gill net: days}, money: million EUR}
+    standardise:
+      survey_values: {1995: 200}
+    models:
+      base: {method: observation_error}
+      equilibrium: {method: equilibrium, curve: fox}
+    economics:
+      price: 2.4 EUR/kg
+      cost:
+        Otter trawl: 330 EUR/hour
+        Pair trawl: 480 EUR/hour
+        Gill net: 160 EUR/day
+        Push net: 32 EUR/hour
+        Small boats: 4 million EUR/year
+      discount_rate: 0.05
+    fleet_reduction: {targets: [mey], ban: [Push net]}
+
   countries:
     title: Simulated panel of 22 countries
     simulated: true
@@ -82,3 +130,12 @@ assessments:
     models:
       model_ii: {method: panel, catchability: by_country}
       model_i: {method: panel, catchability: common}
+
+recovery:
+  puffers:
+    # Kawata gives no parameters for his two puffer fish. These are made up.
+    title: Two puffer stocks, with made-up parameters
+    simulated: true
+    stocks:
+      - {name: Slow grower, r: 0.3, K: 1000, biomass: 400, unit: t}
+      - {name: Fast grower, r: 0.5, K: 1200, biomass: 150, unit: t}

@@ -5,6 +5,7 @@ from pathlib import Path
 from stocktake.cli.console import VERDICT_STYLES, out
 from stocktake.config.load import load_project
 from stocktake.config.project import CONFIG_FILE
+from stocktake.config.recovery import require_pair_stocks
 from stocktake.core.data import Dataset
 from stocktake.core.errors import InputError
 from stocktake.core.wording import count
@@ -17,14 +18,17 @@ _MOST_LINES = 12
 def check_project(directory: Path) -> None:
     """Every assessment is checked, so that one run shows all that is wrong."""
     project = load_project(directory)
-    errors = []
+    stocks, errors = {}, []
     for name, assessment in project.assessments.items():
         try:
-            _show(name, preflight(name, assessment, directory, CONFIG_FILE))
+            dataset = preflight(name, assessment, directory, CONFIG_FILE)
+            stocks[name] = dataset.stocks(name)
+            _show(name, dataset)
         except InputError as error:
             errors.append(str(error))
     if errors:
         raise InputError("\n".join(dict.fromkeys(errors)))
+    require_pair_stocks(project.recovery, stocks, CONFIG_FILE)
     out.print("The config and the data can be used.", style=VERDICT_STYLES["pass"])
 
 

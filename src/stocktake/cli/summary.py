@@ -23,14 +23,28 @@ def _stock_row(row: dict[str, str]) -> list[Text]:
     ]
 
 
+def _rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def _show_pair(folder: Path) -> None:
+    for check in _rows(folder / "checks.csv"):
+        if check["verdict"] == "fail" or (check["verdict"], check["check"]) == (
+            "warn",
+            "below_bmsy",
+        ):
+            out.print(f"{folder.name}: {check['detail']}", style=VERDICT_STYLES[check["verdict"]])
+    out.print(f"Recovery of {folder.name}: {folder / 'report.html'}")
+
+
 def show_summary(directory: Path) -> None:
     results = directory / RESULTS
     if not (results / "summary.csv").exists():
         return
     assessments: dict[str, list[dict[str, str]]] = {}
-    with (results / "summary.csv").open(encoding="utf-8", newline="") as file:
-        for row in csv.DictReader(file):
-            assessments.setdefault(row["assessment"], []).append(row)
+    for row in _rows(results / "summary.csv"):
+        assessments.setdefault(row["assessment"], []).append(row)
     table = Table("Stock", "Status", "B/Bmsy", "F/Fmsy", "Verdict", box=None, pad_edge=False)
     table.columns[0].overflow = "fold"
     tallies = []
@@ -48,4 +62,6 @@ def show_summary(directory: Path) -> None:
         out.print(tally)
     if len(assessments) == 1:
         out.print(f"Report: {results / next(iter(assessments)) / 'report.html'}")
+    for checks in sorted(results.glob("recovery/*/checks.csv")):
+        _show_pair(checks.parent)
     out.print(f"All reports: {results / 'index.html'}")

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from stocktake.config.assessment import Assessment
 from stocktake.config.base import Name, Settings, require_distinct
-from stocktake.config.recovery import RecoverySettings
+from stocktake.config.recovery import RecoverySettings, require_pairs
 
 CONFIG_FILE = "config/config.yaml"
 
@@ -57,4 +57,5 @@ class Project(Settings):
         for name in self.assessments:
             if name.casefold() in RESERVED_NAMES:
                 raise ValueError(f"results/{name} has another use. Rename the assessment {name}")
+        require_pairs(self.recovery, self.assessments)
         return self

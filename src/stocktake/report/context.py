@@ -14,6 +14,7 @@ from stocktake.core.findings import Findings
 from stocktake.core.fit import Fit
 from stocktake.core.series import Series
 from stocktake.diagnose.lead import lead_fit
+from stocktake.economics.effort import effort_unit
 from stocktake.report import plotting
 from stocktake.report.document import Figure
 
@@ -75,7 +76,10 @@ class Report(Page):
 
     def label(self, what: str, kind: str, per: str = "") -> str:
         """An axis or column label with the unit of `catch`, `effort` or `index`."""
-        unit = getattr(self.settings.units, kind) or f"{kind} units"
+        unit = getattr(self.settings.units, kind)
+        if kind == "effort":
+            unit = effort_unit(self.settings, self.lead.method, self.series)
+        unit = unit or f"{kind} units"
         return f"{what} ({unit}{' a ' + per if per else ''})"
 
 

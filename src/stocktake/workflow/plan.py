@@ -10,6 +10,7 @@ from stocktake.config.assessment import Assessment
 from stocktake.config.load import load_project
 from stocktake.config.methods import METHODS
 from stocktake.config.project import CONFIG_FILE, Project
+from stocktake.config.recovery import require_pair_stocks
 from stocktake.core.errors import InputError
 from stocktake.core.files import file_digest, read_document, value_digest, write_document
 from stocktake.workflow.software import code_digest
@@ -37,6 +38,7 @@ class Plan:
                 errors.append(str(error))
         if errors:
             raise InputError("\n".join(dict.fromkeys(errors)))
+        require_pair_stocks(project.recovery, stocks, config_file)
         return cls(project, config_file, stocks)
 
     def __getitem__(self, assessment: str) -> Assessment:
