@@ -36,7 +36,8 @@ def ratio(value: float) -> str:
     """The ICES rule: three significant figures when the first is 1, else two."""
     if not math.isfinite(value):
         return number(value)
-    return number(value, 3 if f"{abs(value):e}".startswith("1") else 2)
+    before, after = f"{abs(value):e}", f"{abs(value):.1e}"
+    return number(value, 3 if before.startswith("1") or after.startswith("1") else 2)
 
 
 def percent(share: float) -> str:

@@ -12,7 +12,7 @@ WIDE, TOO_WIDE = 4.0, 10.0
 """Ratios of an interval's ends."""
 
 _JUDGED = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY"}
-_MORE_INFORMATION = "Add years or another index, fix the shape, or give priors."
+_MORE_INFORMATION = "Add data, or fit a model with fewer free parameters or with priors."
 
 
 def _replicates(fit: Fit) -> list[Check]:

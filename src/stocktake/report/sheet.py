@@ -30,7 +30,7 @@ def _development(report: Report, history: pd.DataFrame) -> list[Block]:
     if history.empty:
         return []
     shown = [name for name in _STATUS if name in history]
-    figure, axes = plotting.panels(1 + len(shown), 3, 1.45)
+    figure, axes = plotting.panels(1 + len(shown), 3, 1.7)
     time, colour = history["time"], report.style(report.lead)["color"]
     axes[0].bar(time, history["catch"], 0.85 * np.diff(time).min(), color=plotting.MUTED)
     axes[0].set_title(report.label("Catch", "catch"))
@@ -42,7 +42,8 @@ def _development(report: Report, history: pd.DataFrame) -> list[Block]:
         panel.set_title(_STATUS[name])
     for panel in axes:
         plotting.year_axis(panel, "", most=4)
-    caption = f"Catch and status by {report.lead.model}, with any 95% bands." if shown else "Catch."
+    caption = f"Catch, and status by model {report.lead.model}" if shown else "Catch"
+    caption += ", with 95% bands." if shown and report.lead.bands else "."
     return [report.figure("development", figure, history, caption)]
 
 
@@ -50,7 +51,7 @@ def _basis(report: Report) -> Paragraph:
     model = report.rows("status")["model"].iloc[0]
     what = describe(report.lead) if model == report.lead.model else "a weighted ensemble"
     sources = [source.source or path for path, source in report.settings.data.files().items()]
-    text = f"Model {model} ({what}), of {count(len(report.fits), 'model')} in the annex."
+    text = f"Model {model} ({what}). The annex describes {count(len(report.fits), 'model')}."
     return Paragraph(
         text + (f" Data: {listing(dict.fromkeys(sources), most=4)}." if sources else "")
     )
@@ -69,7 +70,11 @@ def _reference_points(report: Report) -> list[Block]:
     if status["verdict"] == "fail" or not known:
         return [Paragraph("None can be given.")]
     cells = [estimate_cell(*rows.loc[name, ["estimate", "lower", "upper"]]) for name in known]
-    made = table("Estimates over any 95% intervals.", [labels[name] for name in known], [cells])
+    made = table(
+        "Estimates" + (" over their 95% intervals." if any(cell.detail for cell in cells) else "."),
+        [labels[name] for name in known],
+        [cells],
+    )
     return [replace(made, numeric=[True] * len(known))]
 
 

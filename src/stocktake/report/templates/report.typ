@@ -59,7 +59,7 @@
     align: (x, y) => (if it.numeric.at(x) { right } else { left }) + (if y == 0 { bottom } else { top }),
     inset: (x: 4pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { 0.4pt + rule }),
-    table.header(..it.header.map(strong)),
+    table.header(..it.header.map(name => strong(name.replace(" (", "\n(")))),
     ..it.rows.flatten().map(cell),
   )
 }
@@ -81,8 +81,8 @@
 } else if it.kind == "Figure" {
   block(breakable: false, width: 100%, above: 1.1em, below: 1.3em, layout(size => {
     let picture(..fit) = image("/" + it.path + ".svg", alt: it.caption, ..fit)
-    let tall = measure(picture(width: 0.9 * size.width)).height > 210mm
-    align(center, if tall { picture(height: 210mm) } else { picture(width: 90%) })
+    let tall = measure(picture(width: 0.84 * size.width)).height > 210mm
+    align(center, if tall { picture(height: 210mm) } else { picture(width: 84%) })
     caption("Figure", it.caption)
   }))
 } else {
