@@ -65,9 +65,7 @@ class DemandSettings(Settings):
     @classmethod
     def _responds_to_price(cls, elasticity: float) -> float:
         if abs(elasticity) < 0.05:
-            raise ValueError(
-                "give at least 0.05. For a fixed price, leave out `demand`"
-            )
+            raise ValueError("give at least 0.05. For a fixed price, leave out `demand`")
         return abs(elasticity)
 
 

@@ -75,6 +75,15 @@ def reduce_fleets(vessels: pd.DataFrame, share: float, ban: Sequence[str] = ()) 
     )
 
 
+def totals_of(fleets: pd.DataFrame) -> dict[str, float]:
+    """Boats leave whole, so each fleet's are rounded before they are added."""
+    removed = fleets["boats"].round() - fleets["boats_kept"].round()
+    return {
+        "boats_removed": removed.sum(skipna=False),
+        "crew_displaced": fleets["crew_displaced"].sum(skipna=False),
+    }
+
+
 def _plan(
     vessels: pd.DataFrame, efforts: Sequence[Array], present: Present, ban: Sequence[str]
 ) -> Findings:
@@ -85,9 +94,8 @@ def _plan(
         reduce_fleets(vessels, share, ban) for share in (estimate[0], ends.upper, ends.lower)
     )
     total = {"effort": efforts[0][0], "present_effort": present.effort, "share_kept": estimate[0]}
-    for name in ("boats_removed", "crew_displaced"):
-        for suffix, table in (("", fleets), ("_lower", fewest), ("_upper", most)):
-            total[name + suffix] = table[name].sum(skipna=False)
+    sums = {"": totals_of(fleets), "_lower": totals_of(fewest), "_upper": totals_of(most)}
+    total |= {name + end: values[name] for name in sums[""] for end, values in sums.items()}
     return {"fleet_reduction": fleets, "fleet_reduction_totals": pd.DataFrame([total])}
 
 

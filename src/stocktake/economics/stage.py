@@ -30,11 +30,9 @@ WHY_EMPTY = {
         "Use the welfare optimum."
     ),
     "open_access": "The price rises so fast as landings fall that fishing pays to the last fish.",
-    "discounted": (
-        "The discounted optimum needs a growth rate, which a static curve lacks, and a point at "
-        "which fishing stops paying."
-    ),
+    "discounted": "At this discount rate and demand, it would pay to fish the stock out.",
 }
+_NO_GROWTH = "The discounted optimum needs a growth rate, which a static curve lacks."
 
 
 def _unavailable(reasons: dict[str, str]) -> Findings:
@@ -79,7 +77,7 @@ def _valuation(
     empty = [point for point, effort in efforts[0].items() if np.isnan(effort[0])]
     reasons = {name: WHY_EMPTY[point] for name, (point, _) in ESTIMATES.items() if point in empty}
     if "discounted" in empty:
-        reasons["discounted_optimum"] = WHY_EMPTY["discounted"]
+        reasons["discounted_optimum"] = WHY_EMPTY["discounted"] if fit.gives("fmsy") else _NO_GROWTH
     findings = {"estimates": _estimates(points, fit)} | _unavailable(reasons)
     if fit.verdict == "fail":
         # As with its other estimates, these are kept for diagnosis and go no further.

@@ -1,5 +1,7 @@
 """Revenue, cost and rent at each reference point, and how MEY moves with price and cost."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -54,6 +56,10 @@ def _header(quantity: str, terms: pd.Series) -> str:
     return _label(_QUANTITIES[quantity], terms, kind)
 
 
+def _in_full(value: float) -> str:
+    return re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", number(value, 5))
+
+
 def _basis(report: Report, fit: Fit) -> Paragraph:
     terms, economics = terms_for(report, fit), report.settings.economics
     assert economics is not None
@@ -63,8 +69,8 @@ def _basis(report: Report, fit: Fit) -> Paragraph:
         for kind in ("catch", "effort")
     )
     text = (
-        f"In {fit.model}, {catch} sells for {number(terms['price'], 5)}{money}, and {effort} "
-        f"costs {number(terms['cost'], 5)}{money}. Rent is revenue less cost. It is greatest at "
+        f"In model {fit.model}, {catch} sells for {_in_full(terms['price'])}{money}, and {effort} "
+        f"costs {_in_full(terms['cost'])}{money}. Rent is revenue less cost. It is greatest at "
         "maximum economic yield (MEY), and open access draws in effort until none is left."
     )
     if isinstance(economics.cost, dict):
@@ -87,7 +93,7 @@ def _points_table(report: Report, fit: Fit) -> Table:
     rows = [
         [label, *(estimate_cell(*points[point, name]) for name in quantities)]
         for point, label in labels.items()
-        if (point, "effort") in points
+        if np.isfinite(points.get((point, "effort"), [np.nan])[0])
     ]
     caption = f"{fit.model}: yearly figures once the stock has settled"
     caption += ", over their 95% intervals." if len(fit.draws) else "."
@@ -96,8 +102,13 @@ def _points_table(report: Report, fit: Fit) -> Table:
     return table(caption, ["", *(_header(name, terms) for name in quantities)], rows)
 
 
-def _comparable(report: Report, fits: list[Fit]) -> list[Fit]:
-    """The first fit, and those that share its cost line."""
+def _valued(report: Report) -> list[Fit]:
+    return [fit for fit in report.usable if len(report.rows("economic_terms", fit.model))]
+
+
+def comparable(report: Report) -> list[Fit]:
+    """The first fit that was valued, and those that share its cost line."""
+    fits = _valued(report)
     first, *_ = costs = [terms_for(report, fit) for fit in fits]
     return [
         fit
@@ -176,12 +187,12 @@ def _remarks(report: Report, valued: list[Fit]) -> list[str]:
 def blocks(report: Report) -> list[Block]:
     if report.settings.economics is None:
         return []
-    fits = [fit for fit in report.usable if len(report.rows("economic_terms", fit.model))]
+    fits = _valued(report)
     found: list[Block] = []
     if fits:
         if report.lead.verdict == "fail":
             found.append(Paragraph("The leading model failed. These figures are not advice."))
         found += [_basis(report, fits[0]), *(_points_table(report, fit) for fit in fits)]
-        found += [_curves(report, _comparable(report, fits)), *_sensitivity(report, fits[0])]
+        found += [_curves(report, comparable(report)), *_sensitivity(report, fits[0])]
     remarks = _remarks(report, fits)
     return [*found, Bullets(remarks)] if remarks else found

@@ -7,7 +7,7 @@ from stocktake.core.wording import amount, listing, number, percent
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Paragraph
-from stocktake.report.sections.economics import points_for, terms_for
+from stocktake.report.sections.economics import comparable, points_for, terms_for
 from stocktake.report.sections.fleet_reduction import goal, whole
 
 TITLE = "What the fishery could earn"
@@ -39,6 +39,28 @@ def _action(best: tuple[float, float, float], now: float, aim: str) -> str:
     return f"No cut is needed: effort could rise by {effort / now - 1:.0%} for {aim}.{doubt}"
 
 
+def _doubts(report: Report, fit: Fit, best: str, now: float) -> list[str]:
+    """What the intervals do not show: noise in the latest index, and the choice of model."""
+    terms, doubts = terms_for(report, fit), []
+    fitted = fit.value("f_fmsy") * fit.per_year(fit.estimate, "emsy")[0]
+    if terms["present_period"] in fit.periods[-1:] and abs(fitted - now) > 2 * CLOSE * now:
+        doubts.append(
+            "Present effort is itself uncertain: from its fitted stock, rather than that year's "
+            f"index, the model puts it at {amount(fitted, terms['effort_unit'])}."
+        )
+    others = {
+        other.model: points_for(report, other)[best, "effort"][0]
+        for other in comparable(report)
+        if other is not fit
+    }
+    if others:
+        each = listing((f"{number(effort)} ({model})" for model, effort in others.items()), 4)
+        doubts.append(
+            f"By the other {'models' if len(others) > 1 else 'model'} the best effort is {each}."
+        )
+    return doubts
+
+
 def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     """The action, and the figures behind it."""
     terms, points = terms_for(report, fit), points_for(report, fit)
@@ -61,13 +83,14 @@ def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
         kept = _earns(points["sustained", "rent"][0], money, "earn", "lose")
         sentence = f"Effort in {terms['present_period']} was {amount(now, terms['effort_unit'])}"
         if np.isfinite(rent := points["now", "rent"][0]):
-            sentence += f", and {_earns(rent, money, 'earned', 'lost')}"
-        sentences.append(f"{sentence}. Kept up, it would in time {kept} a year.")
+            sentence += f", and the fishery {_earns(rent, money, 'earned', 'lost')}"
+        sentences.append(f"{sentence}. At that effort it would in time {kept} a year.")
     if points[best, "effort"][0] < (1 - CLOSE) * now:
         sentences.append(
             "After a cut, catches fall before the stock rebuilds, and the gain lasts only while "
             "entry is limited."
         )
+    sentences += _doubts(report, fit, best, now)
     if np.isnan(now):
         return f"The fishery gives {aim} at an effort of {effort}.", sentences
     return _action(points[best, "effort"], now, aim), sentences
@@ -98,12 +121,13 @@ def blocks(report: Report) -> list[Block]:
     if len(report.rows("economic_terms", fit.model)):
         action, sentences = _worth(report, fit)
         found.append(Paragraph(action, lead=True))
-    sentences += _jobs(report, fit)
-    if not sentences:
+    jobs = _jobs(report, fit)
+    if not sentences and not jobs:
         reasons = report.rows("unavailable", fit.model)
         why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
         return [Paragraph(" ".join([f"Model {fit.model} gives no economic advice.", *why]))]
-    sentences.append(f"This rests on model {fit.model}.")
+    caution = ", whose warnings stand above" if fit.verdict == "warn" else ""
+    sentences = [*sentences, *jobs, f"This rests on model {fit.model}{caution}."]
     if failed := [other.model for other in report.fits if other.verdict == "fail"]:
         sentences.append(f"Failed, and left out: {listing(failed)}.")
     return [*found, Paragraph(" ".join(sentences))]

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from stocktake.core.wording import EMPTY, listing, percent
+from stocktake.core.wording import EMPTY, listing, number, percent
 from stocktake.economics.reduction import targets_of
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.cells import estimate_cell, table
@@ -50,9 +50,9 @@ def _summary(totals: pd.DataFrame) -> Table:
         for row in totals.to_dict("records")
     ]
     header = ["Model", "Target", *(["Ban"] if banned else []), "Effort", "Open fleets keep"]
-    caption = "Every target" + (
-        ", with 95% intervals." if totals["boats_removed_lower"].notna().any() else "."
-    )
+    caption = f"Every target, from a present effort of {number(totals['present_effort'].iloc[0])}."
+    if totals["boats_removed_lower"].notna().any():
+        caption += " The 95% intervals are those of the target, and take that effort as exact."
     return table(caption, [*header, "Boats removed", "Crew displaced"], rows)
 
 
@@ -60,6 +60,8 @@ def _by_fleet(rows: pd.DataFrame) -> Table:
     def counts(values: Any) -> list[Cell]:
         return [estimate_cell(values[name], style=whole) for name in _COUNTS]
 
+    boats, kept = rows["boats"].round(), rows["boats_kept"].round()
+    rows = rows.assign(boats=boats, boats_kept=kept, boats_removed=boats - kept)
     model, target, ban = rows.iloc[0][["model", "target", "ban"]]
     lines = [[row["fleet"], f"{row['crew']:g}", *counts(row)] for row in rows.to_dict("records")]
     caption = f"{model}: the fleet for {goal(target)}" + (f", with {ban} banned." if ban else ".")
