@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from stocktake.config.sources import CELL_RANGE
 
@@ -55,9 +56,21 @@ class Block:
     rows: dict[int, np.ndarray] = field(default_factory=dict)
     """Row numbers of the columns that were rows of their own in the file."""
 
+    _distinct: dict[int, tuple[np.ndarray, pd.Series]] = field(default_factory=dict, init=False)
+
     def only(self, keep: np.ndarray) -> "Block":
+        if keep.all():
+            return self
         rows = {position: numbers[keep] for position, numbers in self.rows.items()}
-        return self if keep.all() else replace(self, cells=self.cells[keep], rows=rows)
+        # Without a note at the end, the rest is a view, and nothing is copied.
+        kept = int(keep.sum())
+        cells = self.cells.iloc[:kept] if keep[:kept].all() else self.cells[keep]
+        return replace(self, cells=cells, rows=rows)
+
+    def distinct(self, position: int) -> tuple[np.ndarray, pd.Series]:
+        if position not in self._distinct:
+            self._distinct[position] = distinct_cells(self.cells[position])
+        return self._distinct[position]
 
     def title(self, position: int) -> str:
         return self.headers[position] or f"column {letters_of(position)}"
@@ -80,6 +93,21 @@ def as_text(cells: pd.Series) -> pd.Series:
     return cells.astype("str").fillna("").str.strip()
 
 
+def distinct_cells(cells: pd.Series) -> tuple[np.ndarray, pd.Series]:
+    """For each row its place among the distinct cells, and those as text. Each is read once."""
+    if cells.dtype.kind == "M":
+        cells = cells.dt.tz_localize(None).astype("datetime64[s]")
+    column = pa.chunked_array([array]) if isinstance(array := pa.array(cells), pa.Array) else array
+    encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
+    return encoded.indices.to_numpy(), as_text(encoded.dictionary.to_pandas())
+
+
+def for_rows(mask: pd.Series | np.ndarray, codes: np.ndarray) -> np.ndarray:
+    """A mask of the distinct cells as a mask of the rows."""
+    found = np.asarray(mask, dtype=bool)
+    return found[codes] if found.any() else np.zeros(len(codes), dtype=bool)
+
+
 def unmarked(cells: pd.Series) -> pd.Series:
     return cells.str.lstrip(NATIVE + MERGED)
 
@@ -91,7 +119,8 @@ def blank_rows(cells: pd.DataFrame) -> np.ndarray:
         if not len(left):
             break
         column = cells[position] if len(left) == len(cells) else cells[position].iloc[left]
-        left = left[(as_text(column) == "").to_numpy()]
+        text = column if column.dtype == "str" and not column.hasnans else as_text(column)
+        left = left[((text == "") | text.str.isspace()).to_numpy()]
     blank = np.zeros(len(cells), dtype=bool)
     blank[left] = True
     return blank

@@ -3,6 +3,7 @@
 import difflib
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -59,6 +60,7 @@ def holds_numbers(block: Block, position: int) -> bool:
     return any(map(is_number, cells[cells != ""].unique()[:_SAMPLE]))
 
 
+@lru_cache(maxsize=1 << 14)
 def recognise(header: str, column: Column) -> tuple[int, str] | None:
     """How closely a header names a column, and the name that it then has."""
     words = without_units(header, rate=column.name != "catch")
@@ -101,8 +103,10 @@ def is_companion(header: str, column: Column) -> bool:
 def years_across(row: list[str], source: Source) -> bool:
     """Whether a row is the header of a table that has a column for each year."""
     years = [int(year[:4]) for cell in row if (year := year_in_header(cell))]
+    if len(years) < 2:
+        return False
     if source.across == "years":
-        return len(years) > 1 and not any(is_number(c) and not year_in_header(c) for c in row)
+        return not any(is_number(c) and not year_in_header(c) for c in row)
     steps = np.diff(years)
     if len(years) < 3 or year_in_header(row[0]) or not (all(steps > 0) or all(steps < 0)):
         return False

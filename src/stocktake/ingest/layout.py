@@ -11,7 +11,7 @@ from stocktake.core.arrays import Mask
 from stocktake.core.errors import InputError
 from stocktake.core.wording import listing
 from stocktake.ingest.account import Account, spans
-from stocktake.ingest.grid import Block, Grid, as_text, blank_rows, shown, unmarked
+from stocktake.ingest.grid import Block, Grid, blank_rows, for_rows, shown, unmarked
 from stocktake.ingest.headers import header_score, is_number
 from stocktake.ingest.periods import year_in_header
 from stocktake.ingest.spec import TableSpec
@@ -105,7 +105,8 @@ def short_rows(grid: Grid, block: Block) -> np.ndarray:
     if grid.widths is None:
         return np.array([], dtype=int)
     last = max((position for position, header in block.headers.items() if header), default=0)
-    return np.intersect1d(grid.widths.index[grid.widths <= last], block.cells.index)
+    short = grid.widths.index[grid.widths <= last]
+    return block.cells.index.intersection(short).to_numpy()
 
 
 def without_margins(
@@ -118,24 +119,25 @@ def without_margins(
     anchor = time if time is not None else next(iter(labels), None)
     if anchor is None or not len(block.cells):
         return block
-    codes, distinct = pd.factorize(block.cells[anchor], use_na_sentinel=False)
-    texts = unmarked(as_text(pd.Series(distinct)))
+    codes, marked = block.distinct(anchor)
+    texts = unmarked(marked)
 
     def anchors(pattern: str) -> Mask:
-        return texts.str.fullmatch(pattern).to_numpy(dtype=bool)[codes]
+        return for_rows(texts.str.fullmatch(pattern), codes)
 
     aside = np.zeros(len(codes), dtype=bool)
 
     def set_aside(mask: Mask, reason: str) -> None:
-        account.put_aside(block.cells.index[mask & ~aside], reason)
-        aside[mask] = True
+        if mask.any():
+            account.put_aside(block.cells.index[mask & ~aside], reason)
+            aside[mask] = True
 
     unlabelled = anchors("")
     empty = unlabelled.copy()
     if empty.any():
         empty[unlabelled] = blank_rows(block.cells.loc[unlabelled, [*labels, *values]])
     set_aside(empty, "nothing in the columns that are read")
-    timed = anchors(_TIME) if time is not None else np.zeros(len(codes), dtype=bool)
+    timed = ~for_rows(~texts.str.fullmatch(_TIME) | (time is None), codes)
     rows = _Rows(block, anchor, values, timed)
     if time is not None:
         set_aside(anchors(SUMMARY_LABEL), "a total or summary")
@@ -153,7 +155,7 @@ def without_margins(
     if len(left) and (unlabelled[left[0]] or time is not None) and rows.is_units(left[0]):
         set_aside(np.arange(len(aside)) == left[0], "units under the header")
     below = np.zeros(len(aside), dtype=bool)
-    for at in np.flatnonzero(~aside)[: -_MOST_NOTES - 1 : -1]:
+    for at in left[~aside[left]][: -_MOST_NOTES - 1 : -1]:
         if not rows.is_note(at):
             if rows.is_total(at, ~(aside | below)):
                 set_aside(np.arange(len(aside)) == at, "a total or summary")
@@ -165,12 +167,12 @@ def without_margins(
 
 def _totals(block: Block, position: int) -> Mask:
     """Rows labelled Total, or "Trawl Total" beside Trawl, unless there are no others."""
-    codes, distinct = pd.factorize(block.cells[position], use_na_sentinel=False)
-    texts = unmarked(as_text(pd.Series(distinct)))
+    codes, marked = block.distinct(position)
+    texts = unmarked(marked)
     stems = texts.str.replace(r"(?i) (sub)?total$", "", regex=True)
     total = texts.str.fullmatch(TOTAL_LABEL) | ((stems != texts) & stems.isin(texts))
     others = (~total & (texts != "")).any()
-    return total.to_numpy(dtype=bool)[codes] & others
+    return for_rows(total & others, codes)
 
 
 class _Rows:

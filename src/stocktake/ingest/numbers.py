@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from stocktake.config.sources import Source
 from stocktake.core.arrays import Array, Mask
-from stocktake.ingest.grid import MERGED, NATIVE, as_text
+from stocktake.ingest.grid import MERGED, NATIVE, distinct_cells
 from stocktake.ingest.vocabulary import DASHES, MISSING
 
 NIL = "nil, read as 0"
@@ -55,8 +55,11 @@ class Numbers:
     flags: dict[tuple[str, str], Mask] = field(default_factory=dict)
     """By the flag and its meaning."""
     text: pd.Series | None = None
+    """The distinct cells; None if the column is settled."""
+    codes: np.ndarray | None = None
+    """Each row's place among them."""
     fits: dict[str, Mask] = field(default_factory=dict)
-    """The cells that are numbers under each decimal mark. Empty if the column is settled."""
+    """Those of them that are numbers under each decimal mark."""
     marks: set[str] = field(default_factory=set)
     """The decimal marks that some cell proves."""
 
@@ -66,21 +69,36 @@ class Numbers:
             digits = self.text[fits].str.replace(
                 f"[ '{',' if mark == '.' else '.'}]", "", regex=True
             )
-            self.values[fits] = _cast(digits.str.replace(",", "."))
+            read = np.full(len(fits), np.nan)
+            read[fits] = _cast(digits.str.replace(",", "."))
+            self.values = np.where(fits[self.codes], read[self.codes], self.values)
         self.values[np.isinf(self.values)] = np.nan
 
+    def for_rows(self, codes: np.ndarray) -> "Numbers":
+        flags = {flag: at[codes] for flag, at in self.flags.items()}
+        return replace(
+            self, values=self.values[codes], blank=self.blank[codes], flags=flags, codes=codes
+        )
+
+    def _unsure(self) -> Mask:
+        assert self.text is not None
+        return _matches(self.text, r".*[.,].*") & self.fits["."] & self.fits[","]
+
     def either_way(self) -> Mask:
-        """The cells, such as 1,234, that have another value under the other mark."""
+        """The rows, such as 1,234, that have another value under the other mark."""
         if self.text is None:
             return np.zeros(len(self.values), dtype=bool)
-        return _matches(self.text, r".*[.,].*") & self.fits["."] & self.fits[","]
+        return self._unsure()[self.codes]
+
+    def only_with(self, mark: str) -> Mask:
+        """The rows that are numbers under this mark and not under the other."""
+        return (self.fits[mark] & ~self.fits["," if mark == "." else "."])[self.codes]
 
     def mark(self, elsewhere: set[str], delimiter: str | None) -> str | None:
         """The decimal mark, from the column or the marks proved `elsewhere`; None if unsettled."""
         if self.marks:
             return next(iter(self.marks)) if len(self.marks) == 1 else None
-        unsure = self.either_way()
-        if self.text is None or not unsure.any():
+        if self.text is None or not (unsure := self._unsure()).any():
             return "."
         if elsewhere == {","}:
             return ","
@@ -105,6 +123,8 @@ def _cast(cells: pd.Series) -> Array:
 
 def ascii_digits(text: str) -> str:
     """Digits of any script, and typographic spaces and signs, as a keyboard has them."""
+    if text.isascii():
+        return " ".join(text.split())
     signs = {"−": "-", "’": "'", "٫": ".", "٬": " ", "．": ".", "，": ",", "／": "/"}
     kept = (c for c in text if unicodedata.category(c) != "Cf")
     plain = (str(unicodedata.decimal(c)) if c.isdecimal() else signs.get(c, c) for c in kept)
@@ -118,8 +138,10 @@ def scan(cells: pd.Series, source: Source, *, is_catch: bool) -> Numbers:
         if is_catch and "" in source.zero:
             values[np.isnan(values)] = 0.0
         return Numbers(values, np.isnan(values))
-    text = as_text(cells)
-    return _plain(text, source) or _written(text, source, is_catch)
+    if numbers := _plain(cells.astype("str").fillna(""), source):
+        return numbers
+    codes, text = distinct_cells(cells)
+    return _written(text, source, is_catch).for_rows(codes)
 
 
 def _plain(text: pd.Series, source: Source) -> Numbers | None:
@@ -128,14 +150,20 @@ def _plain(text: pd.Series, source: Source) -> Numbers | None:
     proved = (sample.str.contains(".", regex=False) & ~_matches(sample, _EITHER_WAY)).any()
     if source.decimal == "," or source.zero:
         return None
-    blank = text.isin(["", "NA", *source.missing]).to_numpy()
+    blanks = ["", "NA", *source.missing]
+    blank = np.zeros(len(text), dtype=bool)
     try:
-        values = _cast(text.mask(blank) if blank.any() else text)
+        _cast(sample.mask(sample.isin(blanks)))
+        try:
+            values = _cast(text)
+        except pa.ArrowInvalid:
+            blank = text.isin(blanks).to_numpy()
+            values = _cast(text.mask(blank))
     except pa.ArrowInvalid:
         return None
-    if not np.isfinite(values[~blank]).all():
+    if not (np.isfinite(values) | blank).all():
         return None
-    if not proved and text.str.contains(".", regex=False).any():
+    if not proved and text.str.contains(r"\.").any():
         return None
     return Numbers(values, blank, marks={"."} if proved else set())
 
@@ -168,7 +196,7 @@ def _written(text: pd.Series, source: Source, is_catch: bool) -> Numbers:
         text = text.mask(flagged, text.str.replace(r" ?\*+$| [FEIP]$", "", regex=True).to_numpy())
     fits = {mark: _matches(text, form) for mark, form in _FORMS.items()}
     marks = {mark for mark, other in (".,", ",.") if (fits[mark] & ~fits[other]).any()}
-    return Numbers(values, blank, flags, text, fits, marks)
+    return Numbers(values, blank, flags, text, fits=fits, marks=marks)
 
 
 def missing_codes(source: Source) -> list[float]:

@@ -100,7 +100,7 @@ def _recognise(file: Path, sheet_name: str | None) -> Recognised:
         header
         for position, header in block.headers.items()
         if header and position not in matching.used and headers.holds_numbers(block, position)
-        ]
+    ]
     others = [header for header in others if not re.fullmatch(TOTAL_HEADER, header)] or others
     named = _named_role(sheet_name or "") or _named_role(file.stem)
     if headers.years_across(list(block.headers.values()), source):

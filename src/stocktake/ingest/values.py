@@ -1,6 +1,7 @@
 """Cells as typed values, with every problem noted."""
 
 import unicodedata
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from stocktake.core.wording import listing
 from stocktake.ingest import numbers, periods
 from stocktake.ingest.account import spans
 from stocktake.ingest.dates import Dates, parse_dates
-from stocktake.ingest.grid import Block, as_text, shown, unmarked
+from stocktake.ingest.grid import Block, distinct_cells, for_rows, shown, unmarked
 from stocktake.ingest.headers import Origin
 from stocktake.ingest.spec import Column, TableSpec
 from stocktake.ingest.table import Table, quoted
@@ -62,20 +63,19 @@ class _Filler:
     ) -> pd.api.extensions.ExtensionArray | np.ndarray:
         """A column of text or time. Each distinct cell is read once."""
         position = origin.positions[0]
-        cells = self._calendar(origin) if origin.operation else self.block.cells[position]
-        if cells.dtype.kind == "M":
-            cells = cells.dt.tz_localize(None).astype("datetime64[s]")
-        codes, distinct = pd.factorize(cells, use_na_sentinel=False)
-        marked = as_text(pd.Series(distinct))
+        if origin.operation:
+            codes, marked = distinct_cells(self._calendar(origin))
+        else:
+            codes, marked = self.block.distinct(position)
         texts = unmarked(marked)
         if column.kind == "text":
             # NA is Namibia, or the North Atlantic, where a label cannot be left out.
             words = ["NA", "N/A", "#N/A", "NULL", "NaN"] if column.blanks else []
             blank = texts.isin(["", *words, *self.source.missing]).to_numpy()
-            self.refuse_blanks(blank[codes], position, name, column)
+            self.refuse_blanks(for_rows(blank, codes), position, name, column)
             return _as_labels(texts.mask(blank), codes, column)
         blank = (texts.str.lower().isin(MISSING) | texts.isin(self.source.missing)).to_numpy()
-        self.refuse_blanks(blank[codes], position, name, column)
+        self.refuse_blanks(for_rows(blank, codes), position, name, column)
         values = self._times(name, column, position, marked.mask(blank), codes)
         return (
             pd.array(values, dtype="str").take(codes) if column.kind == "period" else values[codes]
@@ -120,14 +120,14 @@ class _Filler:
         if form or dates.form:
             self.facts[f"{name} written as"] = "; ".join(filter(None, (form, dates.form)))
         self.refuse(
-            (unread & dates.undecided)[codes],
+            for_rows(unread & dates.undecided, codes),
             position,
             "the dates do not settle the order of day, month and year",
             "Set `date_order` to dmy, mdy or ymd.",
         )
         remedy = f"{_EXAMPLES[column.kind]}; if the row is not data, end the table with `range`."
         what = f"{name} is not a {column.kind}"
-        self.refuse((unread & ~dates.undecided)[codes], position, what, remedy)
+        self.refuse(for_rows(unread & ~dates.undecided, codes), position, what, remedy)
         if dates.swapped:
             self.table.refuse(
                 None,
@@ -162,7 +162,7 @@ class _Filler:
         for name, column in columns.items():
             parts = [scans[position].values for position in origins[name].positions]
             with np.errstate(over="ignore", invalid="ignore"):
-                values = (np.sum if origins[name].operation == "sum" else np.prod)(parts, axis=0)
+                values = reduce(np.add if origins[name].operation == "sum" else np.multiply, parts)
             self.table.refuse(np.isinf(values), f"{name} is too large", "Correct the cells.")
             if column.limit == "positive":
                 self.table.refuse(values == 0, f"{name} is zero", "Correct it, or remove the row.")
@@ -177,7 +177,7 @@ class _Filler:
         unsure = scan.either_way()
         undecided = np.zeros(len(scan.values), dtype=bool)
         if mark is None and scan.marks:
-            only = {m: scan.fits[m] & ~scan.fits[other] for m, other in (".,", ",.")}
+            only = {m: scan.only_with(m) for m in ".,"}
             mark, rarer = sorted(only, key=lambda m: -only[m].sum())
             undecided = only[rarer]
             what = f"{name} has another decimal mark here than in the other rows"
@@ -248,7 +248,7 @@ def _as_labels(
     if not column.categorical:
         return texts.array.take(codes)
     merged, categories = pd.factorize(texts, sort=True)
-    return pd.Categorical.from_codes(merged[codes], categories, validate=False)
+    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], categories, validate=False)
 
 
 def tidy_label(text: str) -> str:
