@@ -24,6 +24,7 @@ assessments:
     units: {catch: "1,000 t", index: kg/100 hooks, effort: 100 million hooks}
     models:
       base: {method: observation_error, curve: schaefer}
+      spict: {method: state_space, curve: schaefer}
 
   rock_lobster:
     title: New Zealand rock lobster

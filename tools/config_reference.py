@@ -49,7 +49,7 @@ def _kind(annotation: Any) -> str:
     if origin in (Union, UnionType):
         return " or ".join(dict.fromkeys(_kind(part) for part in parts if part is not NoneType))
     if origin is Literal:
-        return ", ".join(f"`{choice}`" for choice in parts)
+        return _one_line(", ".join(f"`{choice}`" for choice in parts))
     if origin in (list, tuple):
         return f"list of {_kind(parts[0])}"
     if origin is dict:
@@ -67,7 +67,7 @@ def _default(field: FieldInfo) -> str:
     if isinstance(value, BaseModel):
         value = value.model_dump(mode="json", exclude_unset=True)
     return (
-        "" if value in (None, {}, [], ()) else f"`{json.dumps(value, default=str).strip(chr(34))}`"
+        "" if value in (None, "", {}, [], ()) else f"`{json.dumps(value, default=str).strip(chr(34))}`"
     )
 
 
