@@ -65,7 +65,7 @@ def test_a_catch_that_cannot_be_taken_is_a_shortfall():
     assert years["shortfall"].tolist()[:2] == pytest.approx([104, 600])
     assert years["p_shortfall"].iloc[-1] == years["p_below_limit"].iloc[-1] == 1
     assert years["f_fmsy_lower"].iloc[-1] > 1
-    assert "Scenario greedy empties the stock in 2021" in notes(found)
+    assert "runs out in 2021, and the catch falls short by 5,504 in all" in notes(found)
 
 
 @settings(max_examples=25)
@@ -106,6 +106,13 @@ def test_a_closure_lasts_until_bmsy_and_nothing_rebuilds_sooner():
     assert path(found, "it")["f_fmsy"].tolist() == pytest.approx([0] * 4 + [1] * 7)
     years = found["scenarios"].set_index("scenario")["years_to_rebuild"]
     assert years["it"] == years.min() == 4
+
+
+def test_under_noise_too_a_closure_rebuilds_as_soon_as_no_fishing():
+    asked = {"scenarios": {"it": {"closed_until": 1}}, "rebuild": {"by": 2030, "probability": 0.8}}
+    found = findings(made_fit(0.4, process_sd=0.15), projections=asked)
+    years = found["scenarios"].set_index("scenario")["years_to_rebuild"]
+    assert years["it"] == years["no_fishing"] > 4
 
 
 def test_after_a_closure_the_stock_is_held_at_its_target():

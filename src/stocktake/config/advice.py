@@ -11,6 +11,7 @@ from stocktake.core.wording import listing
 
 ENSEMBLE = "ensemble"
 LONGEST_PROJECTION = 200
+EVEN_ODDS = 0.5
 
 Year = Annotated[int, Field(ge=1, le=9999)]
 ByStock = NonNegative | dict[str, NonNegative]
@@ -74,7 +75,7 @@ class RebuildSettings(Settings):
 
     by: Year
     """The year by whose start the stock is to be rebuilt."""
-    probability: Probability = 0.5
+    probability: Probability = EVEN_ODDS
     """The least chance of being at or above Bmsy then."""
 
 
@@ -99,6 +100,10 @@ class ProjectionSettings(Settings):
         if taken := [name for name in scenarios if name in (*STANDARD, ADVISED)]:
             raise ValueError(f"{taken[0]} is the name of a standard scenario. Rename yours")
         return scenarios
+
+    @property
+    def rebuild_probability(self) -> float:
+        return self.rebuild.probability if self.rebuild else EVEN_ODDS
 
 
 def named_scenarios(projections: ProjectionSettings) -> dict[str, Scenario]:

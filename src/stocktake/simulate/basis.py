@@ -60,6 +60,8 @@ class Basis:
     def notes(self) -> list[str]:
         """What a reader of any projection must know."""
         found = [] if self.population.has_draws else [NO_DRAWS]
+        if self.settings.advice.weights:
+            found.append(self.fit.checks[0].detail)
         if self.interim.end < self.interim.first_year:
             rest = self.amount(self.interim.remainder)
             found.append(f"The rest of {self.interim.first_year - 1} is assumed to yield {rest}.")

@@ -20,7 +20,7 @@ _MEND = "Mend those models, or take them out of `advice.ensemble`."
 @dataclass(frozen=True)
 class Ensemble:
     fit: Fit
-    """The pooled estimates, and the checks on the pool."""
+    """The pooled estimates, and the checks on the pool. The first says who is in it."""
     members: list[tuple[Fit, np.ndarray]]
     """Each accepted fit, and the rows of its draws that the pool holds."""
 

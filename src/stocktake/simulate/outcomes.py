@@ -48,11 +48,10 @@ class Outcome:
         }
 
     def years_to_rebuild(self, probability: float) -> float:
-        """Until the stock is first at Bmsy with this chance; NaN if that is beyond the horizon."""
-        if self.population.has_draws:
-            rebuilt = self.yearly["p_above_bmsy"] >= probability
-        else:
-            rebuilt = reached(self.yearly["b_bmsy"], 1.0)
+        """Until this share of the draws has reached Bmsy; NaN if that is beyond the horizon."""
+        population = self.population
+        so_far = np.logical_or.accumulate(reached(self.paths.biomass / population["bmsy"], 1.0))
+        rebuilt = population.chance(so_far) >= probability if population.has_draws else so_far[:, 0]
         return float(rebuilt.argmax()) if rebuilt.any() else np.nan
 
     def catch_variation(self) -> float:

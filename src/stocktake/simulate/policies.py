@@ -38,9 +38,11 @@ def _f(scenario: Scenario, basis: Basis) -> Real:
     if scenario.effort is not None:
         return f_at_mey(basis) if scenario.effort == "mey" else f_at_effort(scenario.effort, basis)
     if scenario.f == "status_quo":
-        if not np.isfinite(population["f_last"]).all():
+        # A draw that was already empty has no F; it counts as wholly taken.
+        f = np.where(population["biomass"] > 0, population["f_last"], 1.0)
+        if not np.isfinite(f).all():
             raise CannotProjectError("The fit gives no F for its last year.")
-        return population["f_last"]
+        return f
     if scenario.f is not None:
         return scenario.f
     if scenario.f_fmsy is not None:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from stocktake.config.advice import advice_rule, named_scenarios
-from stocktake.config.scenarios import ADVISED, Scenario
+from stocktake.config.scenarios import ADVISED, STANDARD, Scenario
 from stocktake.core.findings import Findings
 from stocktake.core.wording import percent, ratio
 from stocktake.simulate.basis import Basis
@@ -13,8 +13,6 @@ from stocktake.simulate.policies import describe, policy_of
 from stocktake.simulate.population import CannotProjectError
 from stocktake.simulate.projection import Policy, project
 from stocktake.simulate.rent import Valuation
-
-EVEN_ODDS = 0.5
 
 
 def _alternatives(basis: Basis) -> dict[str, Scenario]:
@@ -34,16 +32,15 @@ def _remarks(name: str, scenario: Scenario, outcome: Outcome, basis: Basis) -> l
             f"Scenario {name} has no closure: the stock is already above {scenario.closed_until:g} "
             f"Bmsy (B/Bmsy {ratio(basis.b_bmsy)})."
         )
+    under = describe(scenario, basis) if name in STANDARD else f"scenario {name}"
+    under = "the advice" if name == ADVISED else under
     if (short := outcome.yearly["shortfall"][:-1]).any():
-        when = basis.year + int(np.flatnonzero(short)[0])
         remarks.append(
-            f"Scenario {name} empties the stock in {when}. Of the catch that it asks for, "
-            f"{basis.amount(short.sum())} cannot be taken."
+            f"Under {under} the stock runs out in {basis.year + np.flatnonzero(short)[0]}, and "
+            f"the catch falls short by {basis.amount(short.sum())} in all."
         )
     elif (risk := outcome.yearly["p_shortfall"][:-1].max()) > 0:
-        remarks.append(
-            f"Scenario {name} empties the stock, and falls short, in {percent(risk)} of the draws."
-        )
+        remarks.append(f"Under {under} the stock runs out in {percent(risk)} of the draws.")
     return remarks
 
 
@@ -65,12 +62,11 @@ def scenario_findings(
         valuation = None if settings.economics is None else Valuation(basis)
     except CannotProjectError as error:
         notes.append(f"There is no rent to show. {error}")
-    probability = asked.rebuild.probability if asked.rebuild else EVEN_ODDS
     rows, yearly = [], []
     for name, (scenario, policy) in runs.items():
         paths = project(basis.population, policy, basis.year, asked.years + 1)
         outcome = Outcome(basis.population, paths, asked.limit)
-        figures = outcome.summary(probability)
+        figures = outcome.summary(asked.rebuild_probability)
         figures["advice_change"] = figures["catch"] / previous - 1 if previous > 0 else np.nan
         if valuation is not None:
             rent = valuation.discounted_rent(paths, asked.years)

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from stocktake.config.scenarios import ADVISED, STANDARD
-from stocktake.core.wording import EMPTY, number, ratio
+from stocktake.core.wording import EMPTY, amount, number, ratio
 from stocktake.report.cells import Style, estimate_cell, table
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Bullets, Cell
@@ -13,14 +13,11 @@ TITLE = "Catch scenarios"
 PLACE = 400
 
 
-def sentence_case(words: str) -> str:
-    return words[:1].upper() + words[1:]
-
-
 def title(row: dict[Any, Any]) -> str:
     """A standard scenario goes by what it does, and a user's by its name."""
     if row["scenario"] in STANDARD:
-        return sentence_case(row["description"].removeprefix("the "))
+        words = row["description"].removeprefix("the ")
+        return words[:1].upper() + words[1:]
     return "Advice" if row["scenario"] == ADVISED else row["scenario"]
 
 
@@ -59,7 +56,8 @@ def blocks(report: Report) -> list[Block]:
     )
     if scenarios["advice_change"].notna().any():
         changes["advice_change"] = "Change from last advice"
-        caption += f" The last advice was {number(report.rows('advice')['previous'].iloc[0])}."
+        previous = report.rows("advice")["previous"].iloc[0]
+        caption += f" The last advice was {amount(previous, report.settings.units.catch)}."
     header = [report.label(f"Catch {year}", "catch"), f"F/Fmsy {year}", f"B/Bmsy {after}"]
     cells = [
         [

@@ -43,7 +43,7 @@ def _figure(report: Report, rows: list[dict[Any, Any]], paths: pd.DataFrame) -> 
     plotting.legend(figure)
     caption = "Each scenario, carried on from year to year. An axis may cut the top of a line."
     if paths["catch_lower"].notna().any():
-        caption += f" The band is the 95% interval of the first, {title(rows[0])}."
+        caption += " The band is the 95% interval of the thick line."
     return report.figure("scenarios", figure, paths.drop(columns=["stock", "model"]), caption)
 
 
@@ -60,7 +60,7 @@ def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
         f"B/Bmsy {end}": [banded_cell(r, "b_bmsy_end", ratio) for r in rows],
     }
     caption = f"Over {count(asked.years, 'year')}. Variation is the mean change from year to year."
-    if not math.isnan(rows[0]["p_above_bmsy"]):
+    if has_draws := not math.isnan(rows[0]["p_above_bmsy"]):
         chances = {"p_above_bmsy": f"Above Bmsy {end}", "p_below_limit": "Below limit"}
         for name, label in chances.items():
             columns[label] = [estimate_cell(r[name], style=percent) for r in rows]
@@ -69,7 +69,8 @@ def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
         caption += " The stock is already above Bmsy, so there is nothing to rebuild."
     else:
         columns["Years to rebuild"] = [_years(r["years_to_rebuild"]) for r in rows]
-        caption += " A dash stands where the stock does not rebuild in that time."
+        chance = f" with a chance of {percent(asked.rebuild_probability)}" if has_draws else ""
+        caption += f" To rebuild is to have reached Bmsy{chance}; a dash means not in this time."
     if any(math.isfinite(r.get("rent", math.nan)) for r in rows):
         unit, economics = money_unit(report.settings), report.settings.economics
         label = f"Rent ({unit})" if unit else "Rent"
