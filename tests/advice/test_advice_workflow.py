@@ -11,7 +11,7 @@ assessments:
       spict: {method: state_space}
       static: {method: equilibrium}
     bootstrap: {replicates: 0}
-    diagnostics: DIAGNOSTICS
+    diagnostics: {peels: 0, hindcasts: 0, starts: 0, profiles: false}
     advice: {previous: 300}
     projections:
       scenarios: {greedy: {catch: 900}}

@@ -29,6 +29,7 @@ class Harvest:
     biomass: Array
     catch: Array
     f: Array
+    """The catch over the mean of the biomass at the start of each step."""
 
 
 @dataclass(frozen=True)
@@ -80,15 +81,15 @@ class Member:
         duration = share / steps
         shocks = None if year is None else self.shocks(year, steps, duration)
         each, curve = rate * duration, (self.values["r"], self.values["K"], self._shape)
-        trace = _TRACE * (each > 0)
-        catch, f = np.zeros_like(biomass), np.zeros_like(biomass)
+        catch, exposed = np.zeros((2, *biomass.shape))
         for at in range(steps):
             left, taken = step(biomass, each * biomass if is_f else each, *curve, duration)
             catch += taken
-            if not is_f:
-                f += (taken + trace) / (biomass + _TRACE)
+            exposed += biomass
             biomass = left if shocks is None else left * shocks[at]
-        return Harvest(biomass, catch, f + rate * share if is_f else f)
+        if is_f:
+            return Harvest(biomass, catch, np.broadcast_to(rate * share, biomass.shape))
+        return Harvest(biomass, catch, steps * (catch + _TRACE * (each > 0)) / (exposed + _TRACE))
 
 
 @dataclass(frozen=True)

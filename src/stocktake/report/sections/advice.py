@@ -17,8 +17,8 @@ def blocks(report: Report) -> list[Block]:
     found: list[Block] = [Paragraph(advice["sentence"].iloc[0], lead=True)]
     if advice["catch"].isna().all():
         return found
-    sentences = [UNOFFICIAL]
+    sentences = [] if report.settings.report.official else [UNOFFICIAL]
     if report.rows("status")["verdict"].iloc[0] == "warn":
         sentences.append("The fit behind it has warnings, which should be read first.")
     plans = report.rows("rebuilding").get("sentence", [])
-    return [*found, *map(Paragraph, [" ".join(sentences), *plans])]
+    return [*found, *(Paragraph(text) for text in (" ".join(sentences), *plans) if text)]
