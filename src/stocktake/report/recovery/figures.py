@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from textwrap import fill
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +18,9 @@ from stocktake.report.document import Figure
 from stocktake.simulate.recovery.pair import OUTCOMES
 from stocktake.simulate.recovery.strategies import ALTERNATIONS, MAP_CELLS
 
+_TITLE_WIDTH = 42
 _MARKERS = ("o", "s")
+_STATE: dict[str, Any] = {"mec": plotting.INK, "ms": 6, "clip_on": False, "zorder": 3}
 # Dark, pale and middling, so that they differ in greyscale too.
 _OUTCOME_COLOURS = (plotting.COLOURS[0], plotting.FAINT, "#EBB48C")
 
@@ -38,8 +42,8 @@ class PairPage(Page):
         return next(filter(None, self.stocks["unit"]), "")
 
     @cached_property
-    def strategies(self) -> pd.DataFrame:
-        return self.findings["strategies"].set_index("strategy")
+    def strategies(self) -> dict[str, dict[Any, Any]]:
+        return {row["strategy"]: row for row in self.findings["strategies"].to_dict("records")}
 
     def rows(self, table: str, strategy: str) -> pd.DataFrame:
         return self.findings[table][self.findings[table]["strategy"] == strategy]
@@ -62,16 +66,18 @@ class PairPage(Page):
         }[strategy]
 
     def growth(self, stock: int, biomass: Array) -> Array:
-        return growth(biomass, *self.stocks.loc[stock, ["r", "K", "n"]])
+        return growth(biomass, *self.stocks[["r", "K", "n"]].to_numpy()[stock])
 
 
 def growth_curves(page: PairPage) -> Figure:
     figure, panels = plotting.panels(2, height=2.6, sharex=True, sharey=True)
     styles, parts = plotting.line_styles(page.names), []
-    reached = max(page.rows("paths", s).filter(like="biomass").max(axis=None) for s in ALTERNATIONS)
+    reached = max(
+        page.rows("paths", s).filter(like="biomass").to_numpy().max() for s in ALTERNATIONS
+    )
     furthest = max(1.3 * page.stocks["bmsy"].max(), 1.05 * reached)
-    for at, name in enumerate(page.names):
-        stock, colour = page.stocks.loc[at], styles[name]["color"]
+    for at, stock in enumerate(page.stocks.to_dict("records")):
+        name, colour = stock["stock"], styles[stock["stock"]]["color"]
         biomass = np.linspace(0, min(stock["K"], furthest), 101)
         curve = pd.DataFrame({"biomass": biomass, "growth": page.growth(at, biomass)})
         parts.append(curve.assign(stock=name, strategy="", year=""))
@@ -83,15 +89,14 @@ def growth_curves(page: PairPage) -> Figure:
             axes.vlines(stock["bmsy"], 0, stock["msy"], colour, ":", linewidth=0.9)
             axes.plot(x, y, _MARKERS[at], color=colour, ms=3, alpha=0.6, clip_on=False)
             for index, face, label in ((0, "white", "start"), (-1, plotting.INK, "end")):
-                look = {"mfc": face, "mec": plotting.INK, "ms": 6, "clip_on": False, "zorder": 3}
-                axes.plot(x[index], y[index], "D", label=label, **look)
+                axes.plot(x[index], y[index], "D", mfc=face, label=label, **_STATE)
             for year in range(min(len(x) - 1, 2)):
                 bend = {"arrowstyle": "->", "color": colour, "connectionstyle": "arc3,rad=-0.6"}
                 axes.annotate("", (x[year + 1], y[year + 1]), (x[year], y[year]), arrowprops=bend)
             points = {"year": path["year"].astype("str"), "biomass": x, "growth": y}
             parts.append(pd.DataFrame({"stock": name, "strategy": strategy, **points}))
     for axes, strategy in zip(panels, ALTERNATIONS, strict=True):
-        outcome = page.strategies.loc[strategy, "outcome"]
+        outcome = page.strategies[strategy]["outcome"]
         axes.set(title=f"{page.title(strategy)}: {outcome}", ylabel=page.label("Growth a year"))
     panels[-1].set(xlabel=page.label("Biomass"), xlim=(0, furthest), ylim=(0, None))
     plotting.legend(figure)
@@ -104,7 +109,7 @@ def growth_curves(page: PairPage) -> Figure:
 
 
 def biomass_paths(page: PairPage) -> Figure:
-    shown = page.strategies.index
+    shown = list(page.strategies)
     figure, panels = plotting.panels(len(shown), 2, height=1.45, sharey=True)
     styles, parts = plotting.line_styles(page.names), []
     for axes, strategy in zip(panels, shown, strict=True):
@@ -115,7 +120,7 @@ def biomass_paths(page: PairPage) -> Figure:
             axes.plot(years, values, label=name, lw=1.1, **styles[name])
         plotting.reference_line(axes)
         plotting.year_axis(axes, "Years from the start" if axes in panels[-2:] else "")
-        axes.set_title(page.title(strategy), size=8.5, wrap=True)
+        axes.set_title(fill(page.title(strategy), _TITLE_WIDTH), size=8.5)
         axes.set_xlim(0, years[-1])
         columns = {"years": years, "b_bmsy_1": status[:, 0], "b_bmsy_2": status[:, 1]}
         parts.append(pd.DataFrame({"strategy": strategy, **columns}))
@@ -129,9 +134,9 @@ def biomass_paths(page: PairPage) -> Figure:
 def split_catches(page: PairPage, strategy: str) -> Figure:
     figure, (axes,) = plotting.panels(height=2.2)
     path = page.rows("paths", strategy).dropna()
-    for at, bottom in enumerate((0.0, path["catch_1"])):
-        look = {"color": plotting.COLOURS[at], "alpha": (1.0, 0.6)[at], "label": page.names[at]}
-        axes.bar(path["year"], path[f"catch_{at + 1}"], bottom=bottom, **look)
+    first, second = page.names
+    axes.bar(path["year"], path["catch_1"], label=first)
+    axes.bar(path["year"], path["catch_2"], bottom=path["catch_1"], alpha=0.6, label=second)
     plotting.year_axis(axes, "Year of the plan")
     axes.set(ylabel=page.label("Catch"), xlim=(0.4, len(path) + 0.6))
     plotting.legend(figure)
@@ -147,11 +152,12 @@ def state_map(page: PairPage, landings: str) -> Figure:
     colours = ListedColormap(_OUTCOME_COLOURS)
     for axes, strategy in zip(panels, ALTERNATIONS, strict=True):
         cells = states[strategy].map(OUTCOMES.index).to_numpy().reshape(MAP_CELLS, MAP_CELLS)
-        frame = {"origin": "lower", "extent": (0, right, 0, top), "aspect": "auto"}
+        frame: dict[str, Any] = {"origin": "lower", "extent": (0, right, 0, top), "aspect": "auto"}
         axes.imshow(cells, colours, vmin=0, vmax=2, interpolation="none", **frame)
-        look = {"mfc": "white", "mec": plotting.INK, "ms": 6, "label": "now"}
-        axes.plot(*(page.stocks["biomass"] / page.stocks["bmsy"]), "D", **look)
-        axes.set(title=page.title(strategy), xlabel=f"B/Bmsy of {page.names[0]}")
+        now = page.stocks["biomass"] / page.stocks["bmsy"]
+        axes.plot(*now, "D", mfc="white", label="now", **_STATE)
+        axes.set_title(fill(page.title(strategy), _TITLE_WIDTH))
+        axes.set_xlabel(fill(f"B/Bmsy of {page.names[0]}", _TITLE_WIDTH))
     for outcome, colour in zip(OUTCOMES, _OUTCOME_COLOURS, strict=True):
         panels[0].fill([], [], color=colour, label=outcome)
     panels[0].set_ylabel(f"B/Bmsy of {page.names[1]}")

@@ -35,7 +35,7 @@ _CONDITIONS = {
 
 def _result(page: PairPage, strategy: str, horizon: int) -> str:
     """What a strategy does, as the end of a sentence."""
-    row = page.strategies.loc[strategy]
+    row = page.strategies[strategy]
     if row["outcome"] == RECOVERED:
         text = f"rebuilds both stocks in {count(int(row['years']), 'year')}"
         if math.isnan(row["p_recovered"]):
@@ -51,14 +51,14 @@ def _result(page: PairPage, strategy: str, horizon: int) -> str:
 
 def _answer(page: PairPage, horizon: int) -> list[Block]:
     landings = amount(page.stocks["landings"].sum(), page.unit)
-    outcomes, within = page.strategies["outcome"], count(horizon, "year")
-    if outcomes["best_split"] == RECOVERED:
+    rows, within = page.strategies, count(horizon, "year")
+    if rows["best_split"]["outcome"] == RECOVERED:
         lead = f"With landings kept at {landings} a year, the best split "
         lead += f"{_result(page, 'best_split', horizon)}."
-    elif outcomes["smallest_cut"] == RECOVERED:
+    elif rows["smallest_cut"]["outcome"] == RECOVERED:
         lead = (
             f"No split of {landings} a year, fished all season, rebuilds both stocks within "
-            f"{within}. A cut of {page.strategies.loc['smallest_cut', 'cut']:.1%} "
+            f"{within}. A cut of {rows['smallest_cut']['cut']:.1%} "
             f"{_result(page, 'smallest_cut', horizon)}."
         )
     else:
@@ -67,6 +67,7 @@ def _answer(page: PairPage, horizon: int) -> list[Block]:
         "alternate": f"Alternation with {page.names[0]} fished first",
         "alternate_reversed": f"Alternation with {page.names[1]} fished first",
         "late_season": "A late season alone",
+        "status_quo": "The status quo",
         "closure": "A full closure",
     }
     others = [f"{subject} {_result(page, name, horizon)}." for name, subject in subjects.items()]
@@ -99,7 +100,7 @@ def _stocks(page: PairPage) -> Table:
 
 
 def _strategies(page: PairPage, settings: RecoverySettings) -> list[Block]:
-    has_draws = page.strategies["p_recovered"].notna().any()
+    has_draws = not math.isnan(page.strategies["closure"]["p_recovered"])
     rows = [
         [
             Cell(page.title(name), name),
@@ -109,7 +110,7 @@ def _strategies(page: PairPage, settings: RecoverySettings) -> list[Block]:
             ratio(row["lowest_b_bmsy"]),
             *([percent(row["p_recovered"]), percent(row["p_collapsed"])] if has_draws else []),
         ]
-        for name, row in page.strategies.to_dict("index").items()
+        for name, row in page.strategies.items()
     ]
     header = ["Strategy", "Outcome", "Years", page.label("Landings"), "Lowest B/Bmsy"]
     header += ["Chance of recovery", "Chance of collapse"] if has_draws else []
@@ -120,9 +121,9 @@ def _strategies(page: PairPage, settings: RecoverySettings) -> list[Block]:
     notes = [
         "Alternation takes the combined landings from one stock one year, and from the other the "
         f"next. A late season closes the first {percent(settings.closed_share)} of each year and "
-        "lands as much in the rest. The best split is chosen afresh for each year.",
+        "lands as much in the rest. The best split may differ from year to year.",
         "The chances are shares of the fits' draws, with process noise where a fit estimates it. "
-        "Each schedule of catches is followed blindly, with no new assessment on the way."
+        "Each schedule is followed blindly, for at least the years that it lasts on the estimates."
         if has_draws
         else "There are no draws, so the figures are taken as exact and no chance can be given.",
         "A fixed catch from a stock below Bmsy magnifies any error in its growth or biomass. "
@@ -168,13 +169,13 @@ def _sections(page: PairPage, settings: RecoverySettings) -> list[Section]:
         remedy = "Mend the fit, name another `model`, or give the stock's figures outright."
         refusal = Callout("fail", "No recovery plan can be given", remedy, failures)
         return [Section("answer", "The answer", [refusal])]
-    if page.strategies.loc["closure", "years"] == 0:
+    if page.strategies["closure"]["years"] == 0:
         lead = Paragraph("Both stocks are already at or above Bmsy.", lead=True)
         return [Section("answer", "The answer", [lead, *_cautions(checks), _stocks(page)])]
     answer = [*_answer(page, settings.horizon), *_cautions(checks), _stocks(page)]
     strategies = _strategies(page, settings)
-    split = "smallest_cut" if "smallest_cut" in page.strategies.index else "best_split"
-    if page.strategies.loc[split, "outcome"] == RECOVERED:
+    split = "smallest_cut" if "smallest_cut" in page.strategies else "best_split"
+    if page.strategies[split]["outcome"] == RECOVERED:
         strategies.append(figures.split_catches(page, split))
     alternation = [
         *_conditions(page),

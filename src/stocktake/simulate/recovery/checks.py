@@ -3,15 +3,18 @@
 from collections.abc import Iterator, Sequence
 
 from stocktake.core.checks import Check
+from stocktake.core.findings import Findings
 from stocktake.core.wording import amount, listing, number, ratio
 from stocktake.simulate.population import usable_draws
-from stocktake.simulate.recovery.pair import Pair
+from stocktake.simulate.recovery.pair import RECOVERED, Pair
 from stocktake.simulate.recovery.sources import Source
 
 # Above this r, one yearly step can carry a stock past K.
 OVERSHOOTING_R = 1.0
 # Carrying capacities further apart than this may be in different units.
 LARGEST_RATIO = 100.0
+# The limit that ICES sets for production models, as B/Bmsy.
+LIMIT = 0.3
 
 
 def _status(pair: Pair, sources: Sequence[Source]) -> Check:
@@ -55,9 +58,11 @@ def _units(pair: Pair, sources: Sequence[Source]) -> Iterator[Check]:
 def _fits(sources: Sequence[Source]) -> Iterator[Check]:
     fits = {source.name: source.fit for source in sources if source.fit}
     for name, fit in fits.items():
-        if warnings := [check.detail for check in fit.checks if check.verdict == "warn"]:
-            detail = f"{name}: model {fit.model} has warnings. {' '.join(warnings)}"
-            yield Check("fit", "warn", detail, "See the assessment's report.")
+        if warnings := [check.name for check in fit.checks if check.verdict == "warn"]:
+            detail = (
+                f"Model {fit.model} of {name} has warnings from its checks: {listing(warnings)}."
+            )
+            yield Check("fit", "warn", detail, "Read them in the assessment's report.")
     ends = {name: fit.periods[-1] for name, fit in fits.items()}
     if len({end[:4] for end in ends.values()}) > 1:
         dates = listing(f"{end} for {name}" for name, end in ends.items())
@@ -69,10 +74,23 @@ def _fits(sources: Sequence[Source]) -> Iterator[Check]:
         yield Check("draws", "warn", detail, "Take it from a fit that has draws.")
 
 
-def pair_checks(pair: Pair, sources: Sequence[Source]) -> list[Check]:
+def _sacrifices(pair: Pair, sources: Sequence[Source], compared: Findings) -> Iterator[Check]:
+    """The soonest recovery may first run one stock down, to let the other grow."""
+    rebuilt = compared["strategies"].loc[lambda rows: rows["outcome"] == RECOVERED, "strategy"]
+    splits = {"best_split", "smallest_cut"} & set(rebuilt)
+    path = compared["paths"].loc[lambda rows: rows["strategy"].isin(splits)]
+    for at, source in enumerate(sources):
+        lowest, bmsy = path[f"biomass_{at + 1}"].min(), pair.bmsy[at, 0]
+        if lowest < min(LIMIT * bmsy, pair.biomass[at, 0]):
+            detail = f"The best split takes {source.name} down to {ratio(lowest / bmsy)} of Bmsy."
+            remedy = "Little is known of growth so low: weigh a slower plan or a larger cut."
+            yield Check("lowest_biomass", "warn", detail, remedy)
+
+
+def pair_checks(pair: Pair, sources: Sequence[Source], compared: Findings) -> list[Check]:
     checks = [_status(pair, sources), _landings(pair, sources[0].unit or sources[1].unit)]
     for source, r in zip(sources, pair.r[:, 0], strict=True):
         if r > OVERSHOOTING_R:
             detail = f"{source.name} has r of {number(r)} a year, too fast for yearly steps."
             checks.append(Check("yearly_steps", "warn", detail, "Take the results as rough."))
-    return [*checks, *_units(pair, sources), *_fits(sources)]
+    return [*checks, *_sacrifices(pair, sources, compared), *_units(pair, sources), *_fits(sources)]

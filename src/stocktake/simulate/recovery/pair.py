@@ -77,18 +77,24 @@ class Course:
     catch: Array
 
 
-def follow(pair: Pair, schedule: Schedule, shocks: Sequence[Array] = ()) -> Course:
-    """Fish until both stocks are at Bmsy at once, or one is gone. `shocks` multiply biomass."""
+def follow(
+    pair: Pair, schedule: Schedule, shocks: Sequence[Array] = (), committed: int = 0
+) -> Course:
+    """Fish until both stocks are at Bmsy at once, or one is gone. `shocks` multiply biomass.
+
+    The first `committed` years are fished regardless, so a collapse in them undoes a recovery.
+    """
     biomass, taken = [pair.biomass], []
     outcome = np.full(pair.biomass.shape[1], NEITHER, dtype=object)
     years = np.full(len(outcome), np.nan)
     for year in range(len(schedule.catches) + 1):
         undecided = np.isnan(years)
         recovered = undecided & pair.at_target(biomass[-1]).all(axis=0)
-        collapsed = undecided & (biomass[-1] <= 0).any(axis=0)
+        at_risk = outcome != COLLAPSED if year <= committed else undecided
+        collapsed = at_risk & (biomass[-1] <= 0).any(axis=0)
         outcome[recovered], outcome[collapsed] = RECOVERED, COLLAPSED
         years[recovered | collapsed] = year
-        if year == len(schedule.catches) or not np.isnan(years).any():
+        if year == len(schedule.catches) or (year >= committed and not np.isnan(years).any()):
             break
         left, catch = pair.fish(biomass[-1], schedule.catches[year], schedule.closed_share)
         biomass.append(left * shocks[year] if len(shocks) else left)

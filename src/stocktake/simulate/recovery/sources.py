@@ -53,9 +53,8 @@ class Source:
 
     def _given(self) -> dict[str, float]:
         given = self.settings
-        r, K, n, biomass = floats(
-            [given.r, given.K, given.shape or SHAPES[given.curve], given.biomass]
-        )
+        r, K, biomass = (getattr(given, key) for key in ("r", "K", "biomass"))
+        n = given.shape or SHAPES[given.curve]
         return dict(zip(_STATE, (r, K, n, K * float(bmsy_over_k(n)), biomass), strict=True))
 
     def _fitted(self, fit: Fit) -> dict[str, float]:

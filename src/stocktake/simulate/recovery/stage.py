@@ -55,11 +55,12 @@ def plan_recovery(
         return {"checks": _check_rows(failures)}
     pair = pair_of(values)
     draws = draws_of(pair, sources, horizon, seed)
+    compared = compare_strategies(pair, draws, horizon, settings.closed_share)
     sustainable = np.array([source.is_sustainable for source in sources])
     return {
-        "checks": _check_rows(pair_checks(pair, sources)),
+        "checks": _check_rows(pair_checks(pair, sources, compared)),
         "stocks": _stock_rows(pair, sources),
-        **compare_strategies(pair, draws, horizon, settings.closed_share),
+        **compared,
         **paper_findings(pair),
         "starting_states": starting_states(pair, sustainable, horizon),
     }

@@ -65,7 +65,9 @@ def compare_strategies(
     rows, paths = [], []
     for name, (cut, schedule) in strategies(pair, horizon, closed_share).items():
         course = follow(pair, schedule)
-        drawn = follow(draws.pair, schedule, draws.shocks).outcome if draws else None
+        # A manager knows only the estimate, and would not stop early for a lucky draw.
+        committed = len(course.catch)
+        drawn = follow(draws.pair, schedule, draws.shocks, committed).outcome if draws else None
         rows.append(
             {
                 "strategy": name,
