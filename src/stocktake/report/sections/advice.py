@@ -20,5 +20,5 @@ def blocks(report: Report) -> list[Block]:
     sentences = [] if report.settings.report.official else [UNOFFICIAL]
     if report.rows("status")["verdict"].iloc[0] == "warn":
         sentences.append("The fit behind it has warnings, which should be read first.")
-    plans = report.rows("rebuilding").get("sentence", [])
+    plans = [row["sentence"] for row in report.rows("rebuilding").to_dict("records")]
     return [*found, *(Paragraph(text) for text in (" ".join(sentences), *plans) if text)]
