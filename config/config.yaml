@@ -25,6 +25,11 @@ assessments:
     models:
       base: {method: observation_error, curve: schaefer}
       spict: {method: state_space, curve: schaefer}
+      jabba:
+        method: bayesian
+        priors: {r: {median: 0.2, log_sd: 0.5}, K: {median: 300, cv: 1}}
+    advice:
+      ensemble: {spict: 1, jabba: 1}
 
   rock_lobster:
     title: New Zealand rock lobster
@@ -36,6 +41,12 @@ assessments:
     models:
       base: {method: observation_error, curve: fox}
       equilibrium: {method: equilibrium, curve: fox}
+    projections:
+      years: 20
+      rebuild: {by: 2010, probability: 0.6}
+      scenarios:
+        closure: {closed_until: 1}
+        gradual: {f_fmsy: 0.8, max_change: 0.15}
 
   yellowfin:
     title: Eastern Pacific yellowfin tuna

@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 
 from stocktake.core.arrays import Array
 from stocktake.core.checks import Check
@@ -24,7 +25,12 @@ def _smoothed(index: Index) -> Array:
     return np.convolve(np.log(index.values), np.ones(3) / 3, mode="valid")
 
 
-def _contrast(indices: list[Index]) -> Check:
+def _status_has_prior(fit: Fit) -> bool:
+    quantities = fit.tables.get("posterior", pd.DataFrame({"quantity": [""]}))["quantity"]
+    return bool(quantities.str.match(r"(depletion|b_bmsy|f_fmsy)\[").any())
+
+
+def _contrast(fit: Fit, indices: list[Index]) -> Check:
     paths = [_smoothed(index) for index in indices]
     span = float(np.exp(max(np.ptp(path) for path in paths)))
     rise = float(np.exp(max(np.max(path - np.minimum.accumulate(path)) for path in paths)))
@@ -34,6 +40,9 @@ def _contrast(indices: list[Index]) -> Check:
         "and depletion."
     )
     detail = f"The index's highest level is {number(span)} times its lowest"
+    if span < FLAT and _status_has_prior(fit):
+        detail += ": flat data cannot identify the stock, so the answer is mostly the priors'."
+        return Check("contrast", "warn", detail, "Try other priors as further models.")
     if span < FLAT:
         return Check("contrast", "fail", f"{detail}: flat data cannot identify the stock.", remedy)
     if min(rise, fall) < REVERSAL:
@@ -77,4 +86,4 @@ def data_checks(fit: Fit, series: Series) -> list[Check]:
     indices = [index for index in indices if len(index.values) >= 3]
     if not indices:
         return []
-    return [_contrast(indices), *([_agreement(indices)] if len(indices) > 1 else [])]
+    return [_contrast(fit, indices), *([_agreement(indices)] if len(indices) > 1 else [])]

@@ -14,8 +14,10 @@ def lead_fit(fits: Sequence[Fit], named: str | None = None) -> Fit:
     if named is not None:
         return next(fit for fit in fits if fit.model == named)
 
-    def order(fit: Fit) -> tuple[bool, bool, int]:
+    def order(fit: Fit) -> tuple[bool, bool, bool, int]:
         rank = METHODS[fit.method].rank
-        return rank >= STATIC_RANK, fit.verdict == "fail", rank
+        # A curve with no index to fit rests on its priors alone.
+        unobserved = "prior_posterior" in fit.tables and not len(fit.tables.get("residuals", ()))
+        return rank >= STATIC_RANK, fit.verdict == "fail", unobserved, rank
 
     return min(fits, key=order)

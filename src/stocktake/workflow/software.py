@@ -28,10 +28,12 @@ LAYERS = (
 
 # The packages whose version can change a result.
 PACKAGES = (
+    "casadi",
     "charset-normalizer",
     "jinja2",
     "matplotlib",
     "numpy",
+    "nutpie",
     "pandas",
     "pyarrow",
     "pydantic",
