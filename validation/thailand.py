@@ -79,7 +79,7 @@ def compare_workshop() -> list[Comparison]:
     plans = findings["fleet_reduction"].query("model == 'fox'").groupby(["target", "ban"])
     for (target, ban), (kept, removed, crew) in TABLES_4_3_AND_4_4.items():
         case, plan = f"Table {4.4 if ban else 4.3}, effort {target}", plans.get_group((target, ban))
-        worst = int((plan["boats_kept"] - kept).abs().argmax())
+        worst = int((plan["boats_kept"] - list(kept)).abs().argmax())
         row, total = plan.iloc[worst], totals_of(plan)
         name = f"boats kept in the fleet that agrees least, {row['fleet']}"
         rows += [

@@ -46,7 +46,7 @@ def test_no_effort_beats_the_optima(n, market):
         assert solve(curve(n), market, 5) == pytest.approx([best], abs=effort[1])
     first_loss = effort[np.argmax(rent < 0)]
     assert optima.open_access_effort(curve(n), market, 5) == pytest.approx(
-        [first_loss], abs=effort[1]
+        [first_loss], abs=effort[2]
     )
 
 

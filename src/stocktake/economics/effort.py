@@ -16,7 +16,7 @@ from stocktake.core.series import Series
 from stocktake.economics.optima import YieldCurve
 
 TRIPS = "standard trips"
-RELATIVE = "multiples of present effort"
+RELATIVE = "times present effort"
 
 
 def effort_unit(settings: Assessment, method: str, series: Series | None) -> str | None:
@@ -63,7 +63,9 @@ class Present:
 
 
 def _size(unit: Unit | None, declared: Unit | None) -> float | None:
-    return 1.0 if unit is None else declared and unit.over(declared)
+    if unit is None:
+        return 1.0
+    return unit.over(declared) if declared else None
 
 
 def _mismatch(asked: str, own: str | None, settings: Assessment) -> str:

@@ -45,7 +45,7 @@ def _money(amount: float | str, settings: Assessment) -> tuple[float, Unit | Non
     if not isinstance(amount, str):
         return amount, None
     (money, per), wanted = ratio_of(amount), unit_of(money_unit(settings))
-    size = wanted and money.over(wanted)
+    size = money.over(wanted) if wanted else None
     if size is None:
         raise InputError(
             f"`{amount}` is not in the currency of the results, `{money_unit(settings)}`. "

@@ -33,7 +33,7 @@ def _curve(settings: GivenSettings) -> dict[str, float]:
 
 def _in_current_year(curve: dict[str, float], current: CurrentSettings) -> Fit:
     """Catch = q * effort * biomass supplies whichever of catch, effort and q is missing."""
-    effort, catch, biomass = floats([current.effort, current.catch, current.biomass])
+    effort, catch, biomass = np.array([current.effort, current.catch, current.biomass], float)
     q = curve["q"]
     if np.isnan(q) and effort * catch * biomass > 0:
         q = catch / (effort * biomass)

@@ -66,7 +66,7 @@ def fleet_effort(fleets: pd.DataFrame, survey: pd.DataFrame) -> pd.DataFrame:
 
 def _series(assessment: str, total: pd.DataFrame) -> pd.DataFrame:
     indexed = total[total["index"].notna()]
-    parts = [
+    parts: list[dict[str, object]] = [
         {"variable": "catch", "name": "", "value": total["catch"], "filled": False},
         {
             "variable": "index",
@@ -75,8 +75,7 @@ def _series(assessment: str, total: pd.DataFrame) -> pd.DataFrame:
             "filled": indexed["survey_basis"].isin(FILLED),
         },
     ]
-    table = pd.concat(map(pd.DataFrame, parts)).reset_index()
-    return table.assign(stock=assessment, se=np.nan)
+    return pd.concat(map(pd.DataFrame, parts)).reset_index().assign(stock=assessment, se=np.nan)
 
 
 def _by_fleet(rows: pd.DataFrame) -> str:

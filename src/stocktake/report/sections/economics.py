@@ -35,15 +35,29 @@ _QUANTITIES = {
     "surplus_gain": "Gain in consumer surplus",
 }
 
+Points = dict[tuple[str, str], tuple[float, float, float]]
+"""Estimate, lower and upper, by point and quantity."""
+
 
 def terms_for(report: Report, fit: Fit) -> pd.Series:
     return report.rows("economic_terms", fit.model).iloc[0]
 
 
-def points_for(report: Report, fit: Fit) -> dict[tuple[str, str], tuple[float, float, float]]:
-    """Estimate, lower and upper, by point and quantity."""
+def points_for(report: Report, fit: Fit) -> Points:
     rows = report.rows("economic_points", fit.model).to_dict("records")
     return {(r["point"], r["quantity"]): (r["estimate"], r["lower"], r["upper"]) for r in rows}
+
+
+def as_shown(report: Report, fit: Fit) -> tuple[pd.Series, Points]:
+    """Large sums in millions, unless the user chose their unit: nine digits would be false."""
+    terms, points = terms_for(report, fit).copy(), points_for(report, fit)
+    if report.settings.units.money or not terms["money_unit"] or points["msy", "revenue"][0] < 1e6:
+        return terms, points
+    terms["money_unit"] = f"million {terms['money_unit']}"
+    for key, (estimate, lower, upper) in points.items():
+        if key[1] not in ("effort", "catch", "price"):
+            points[key] = estimate / 1e6, lower / 1e6, upper / 1e6
+    return terms, points
 
 
 def _label(what: str, terms: pd.Series, kind: str) -> str:
@@ -87,7 +101,7 @@ def _basis(report: Report, fit: Fit) -> Paragraph:
 
 
 def _points_table(report: Report, fit: Fit) -> Table:
-    terms, points = terms_for(report, fit), points_for(report, fit)
+    terms, points = as_shown(report, fit)
     quantities = [name for name in _QUANTITIES if ("msy", name) in points]
     labels = POINTS | {"now": f"Now ({terms['present_period']})"}
     rows = [

@@ -7,7 +7,7 @@ from stocktake.core.wording import amount, listing, number, percent
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Paragraph
-from stocktake.report.sections.economics import comparable, points_for, terms_for
+from stocktake.report.sections.economics import as_shown, comparable, points_for, terms_for
 from stocktake.report.sections.fleet_reduction import goal, whole
 
 TITLE = "What the fishery could earn"
@@ -63,7 +63,7 @@ def _doubts(report: Report, fit: Fit, best: str, now: float) -> list[str]:
 
 def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     """The action, and the figures behind it."""
-    terms, points = terms_for(report, fit), points_for(report, fit)
+    terms, points = as_shown(report, fit)
     money, now = terms["money_unit"], points.get(("now", "effort"), [np.nan])[0]
     if points["open_access", "effort"][0] == 0:
         return "At these prices and costs the fishery pays at no level of effort.", [
@@ -115,7 +115,9 @@ def _jobs(report: Report, fit: Fit) -> list[str]:
 def blocks(report: Report) -> list[Block]:
     if not report.settings.has_economics:
         return []
-    fit, found, sentences = report.lead, [], []
+    fit = report.lead
+    found: list[Block] = []
+    sentences: list[str] = []
     if fit.verdict == "fail":
         return [Paragraph(f"Model {fit.model} failed, so there is no advice on rent or fleets.")]
     if len(report.rows("economic_terms", fit.model)):

@@ -37,8 +37,8 @@ def blocks(report: Report) -> list[Block]:
             (seen[filled], "white", "survey filled in"),
         ):
             if len(rows):
-                look = {"mfc": face, "mec": plotting.INK, "label": label}
-                panel.plot("effort", "index", "o", data=rows, **look)
+                points = rows["effort"], rows["index"]
+                panel.plot(*points, "o", mfc=face, mec=plotting.INK, label=label)
         panel.set(title=title, xlabel=f"Standardised effort ({unit})", xlim=(0, None))
     axes[0].set(ylabel=report.label("Catch rate", "index"), ylim=(0, None))
     axes[1].set(yscale="log", ylim=(0.6 * seen["index"].min(), 1.6 * seen["index"].max()))
