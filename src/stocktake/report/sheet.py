@@ -91,7 +91,7 @@ def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
         rows.append(cells)
     header = [period_of(report.lead).capitalize(), report.label("Catch", "catch")]
     header += [label for name in shown for label in (_STATUS[name], "95% interval")]
-    return [table("The most recent periods.", header, rows)]
+    return [table(f"The most recent periods, by model {report.lead.model}.", header, rows)]
 
 
 def advice_sheet(report: Report, blocks: dict[str, list[Block]]) -> list[list[Section]]:

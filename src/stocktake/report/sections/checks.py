@@ -20,12 +20,18 @@ def blocks(report: Report) -> list[Block]:
         points = acceptance[["number", "point", "verdict"]].itertuples(index=False)
         rows = [(f"{place}. {point}", verdict_cell(verdict)) for place, point, verdict in points]
         found.append(table(caption, ["Point", "Verdict"], rows))
+    header = ["Check", "Verdict", "Finding, and what to try"]
+    pooled = report.rows("checks")
+    pooled = pooled[~pooled["model"].isin([fit.model for fit in report.fits])]
+    if len(pooled):
+        lines = pooled[["check", "verdict", "detail"]].itertuples(index=False)
+        judged = [(name.replace("_", " "), verdict_cell(v), detail) for name, v, detail in lines]
+        found.append(table("Checks on the ensemble.", header, judged))
     for fit in report.fits:
         checks = sorted(fit.checks, key=lambda check: -VERDICTS.index(check.verdict))
         cells = [
             (c.name.replace("_", " "), verdict_cell(c.verdict), Cell(c.detail, c.remedy))
             for c in checks
         ]
-        header = ["Check", "Verdict", "Finding, and what to try"]
         found.append(table(f"Checks on {fit.model} ({describe(fit)}).", header, cells))
     return found
