@@ -5,7 +5,9 @@ the log index measures it with the first stage's sampling variance. The paramete
 the shocks' variance. Arrays here have time as their first axis and the resample as their last.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +21,6 @@ START_RATES = (0.03, 0.3, 1.0)
 # A trial step may not leave less of the stock than this, so that its logarithm exists.
 _LEAST_SURVIVAL = 0.01
 _LEAST_NOISE = 1e-12
-_DIFFERENCE = 1e-6
 _MOST_ITERATIONS = 150
 # In log likelihood: about a thousandth of a standard error from the optimum.
 _TOLERANCE = 1e-6
@@ -95,7 +96,8 @@ def _fit(record: Record, starts: Array, free: int, shocks: Real = 0.0) -> Growth
 
     def evaluate(values: Array, rows: Rows) -> tuple[Array, Array, Array]:
         parameters = np.column_stack([values * unit[rows], start[rows, free:]])
-        objective, gradient, information = _score(inputs.only(rows % size), parameters, free)
+        chosen = inputs.only(rows % size)
+        objective, gradient, information = _score(chosen, _run(chosen, parameters, free))
         return (
             objective,
             gradient * unit[rows],
@@ -109,14 +111,14 @@ def _fit(record: Record, starts: Array, free: int, shocks: Real = 0.0) -> Growth
     best = np.argmin(found.value.reshape(-1, size), axis=0) * size + np.arange(size)
     parameters = np.column_stack([found.parameters[best] * unit[best], start[best, free:]])
     with np.errstate(all="ignore"):
-        objective, _, information = _score(inputs, parameters, free)
-        states, predicted = _smooth(inputs, parameters.T)
+        run = _run(inputs, parameters, free)
+        objective, _, information = _score(inputs, run)
         return Growth.from_scaled(
             record,
             parameters[:, :3],
             invert(information)[:, :3, :3],
-            np.exp(states.T),
-            np.exp(predicted.T),
+            np.exp(_smooth(inputs, run).T),
+            np.exp(run.forecast.T),
             np.sqrt(parameters[:, 3]),
             objective,
             found.converged[best],
@@ -132,56 +134,75 @@ def _starts(record: Record) -> Array:
     return floats([np.column_stack([guess, variance]) for guess in guesses])
 
 
-def _run(inputs: _Inputs, parameters: Array, trail: list | None = None) -> tuple[Array, Array]:
-    """Each lag's surprise and its variance. The filter starts afresh after an empty period."""
-    r, s, q, process = parameters
-    surprises = np.empty((len(inputs.lags), *r.shape))
-    spreads = np.empty_like(surprises)
-    state, variance, natural = inputs.log_index[0], inputs.noise[0], 1 + r
-    for t, unbroken in enumerate(np.all(inputs.lags, axis=1)):
+class _Step(NamedTuple):
+    """The filter's move from one period to the next. A `d_` is a derivative by each parameter."""
+
+    state: Array
+    """In the later period, given the index up to it."""
+    forecast: Array
+    pull: Array
+    """How far a revision of the later state revises the earlier one."""
+    spread: Array
+    """The variance of the later index about the forecast."""
+    d_forecast: Array
+    d_spread: Array
+
+
+def _steps(inputs: _Inputs, parameters: Array, free: int) -> Iterator[_Step]:
+    """Run the filter, which starts afresh after an empty period.
+
+    Derivatives are exact: with little process noise the forecasts are so sensitive to the
+    parameters that finite differences stall the search.
+    """
+    r, s, q, process = parameters.T.copy()
+    d_r, d_s, d_q, d_process = np.eye(4, free)[..., None]
+    state, variance = inputs.log_index[0], inputs.noise[0]
+    d_state = d_variance = np.zeros((free, len(r)))
+    for t, lag in enumerate(inputs.lags):
         level = np.exp(state)
-        crowded = s * level
-        survival = np.maximum(natural - crowded - q * inputs.catch[t] / level, _LEAST_SURVIVAL)
-        slope = (natural - 2 * crowded) / survival
+        crowded, fished = s * level, inputs.catch[t] / level
+        d_crowded = level * d_s + crowded * d_state
+        survival = 1 + r - crowded - q * fished
+        d_survival = (d_r - d_crowded - fished * (d_q - q * d_state)) * (survival > _LEAST_SURVIVAL)
+        survival = np.maximum(survival, _LEAST_SURVIVAL)
+        slope = (1 + r - 2 * crowded) / survival
+        d_slope = (d_r - 2 * d_crowded - slope * d_survival) / survival
+
         forecast = state + np.log(survival) + inputs.shocks[t]
-        doubt = slope * slope * variance + process
-        if trail is not None:
-            trail.append((state, forecast, slope * variance / doubt))
-        seen, noise = inputs.log_index[t + 1], inputs.noise[t + 1]
-        gain = doubt / np.add(doubt, noise, out=spreads[t])
-        if not unbroken:
-            gain = np.where(inputs.lags[t], gain, 1.0)
-        state = forecast + gain * np.subtract(seen, forecast, out=surprises[t])
-        variance = gain * noise
-    if trail is not None:
-        trail.append(state)
-    return surprises, spreads
+        d_forecast = d_state + d_survival / survival
+        doubt = slope**2 * variance + process
+        d_doubt = 2 * slope * variance * d_slope + slope**2 * d_variance + d_process
+        pull = slope * variance / doubt
+
+        surprise, noise = inputs.log_index[t + 1] - forecast, inputs.noise[t + 1]
+        spread = doubt + noise
+        gain, d_gain = np.where(lag, doubt / spread, 1.0), lag * noise / spread**2 * d_doubt
+        state, d_state = forecast + gain * surprise, (1 - gain) * d_forecast + surprise * d_gain
+        variance, d_variance = gain * noise, d_gain * noise
+        yield _Step(state, forecast, pull, spread, d_forecast, d_doubt)
 
 
-def _smooth(inputs: _Inputs, parameters: Array) -> tuple[Array, Array]:
-    """The states given all the data (Rauch, Tung and Striebel), and the one-step forecasts."""
-    trail: list = []
-    _run(inputs, parameters, trail)
-    states = [trail.pop()]
-    for (state, forecast, pull), lag in zip(trail[::-1], inputs.lags[::-1], strict=True):
-        states.append(state + np.where(lag, pull * (states[-1] - forecast), 0.0))
-    return floats(states[::-1]), floats([forecast for _, forecast, _ in trail])
+def _run(inputs: _Inputs, parameters: Array, free: int) -> _Step:
+    """Every step, stacked."""
+    return _Step(*map(floats, zip(*_steps(inputs, parameters, free), strict=True)))
 
 
-def _score(inputs: _Inputs, parameters: Array, free: int) -> tuple[Array, Array, Array]:
+def _smooth(inputs: _Inputs, run: _Step) -> Array:
+    """The states given all the data (Rauch, Tung and Striebel)."""
+    states = np.vstack([inputs.log_index[0], run.state])
+    for t in reversed(range(len(inputs.lags))):
+        states[t] += np.where(inputs.lags[t], run.pull[t] * (states[t + 1] - run.forecast[t]), 0.0)
+    return states
+
+
+def _score(inputs: _Inputs, run: _Step) -> tuple[Array, Array, Array]:
     """The negative log likelihood, its gradient, and Fisher's information."""
-    steps = np.full_like(parameters, _DIFFERENCE)
-    steps[:, 3] *= parameters[:, 3] + inputs.noise.mean(axis=0)
-    nudged = parameters.T[:, None] + np.eye(4, free + 1, 1)[..., None] * steps.T[:, None]
-    steps = steps[:, :free]
-    surprises, spreads = _run(inputs, nudged)
-    surprise, spread, lags = surprises[:, :1], spreads[:, :1], inputs.lags[:, None]
-    root = np.sqrt(spread)
-    standard = surprise / root
+    root = np.sqrt(run.spread)
+    standard = (inputs.log_index[1:] - run.forecast) / root
+    objective = np.sum((np.log(root) + standard**2 / 2) * inputs.lags, axis=0)
     # How each parameter moves the mean, in standard deviations, and the log of the variance.
-    shift = ((surprises[:, 1:] - surprise) * (lags / root) / steps.T).T.copy()
-    stretch = ((spreads[:, 1:] - spread) * (lags / spread) / steps.T).T.copy()
-    objective = np.sum((np.log(root) + standard**2 / 2) * lags, axis=(0, 1))
-    gradient = shift @ standard.T.mT + stretch @ (1 - standard.T.mT**2) / 2
-    information = shift @ shift.mT + stretch @ stretch.mT / 2
-    return objective, gradient[..., 0], information
+    shift = (run.d_forecast * (inputs.lags / root)[:, None]).T.copy()
+    stretch = (run.d_spread * (inputs.lags / run.spread)[:, None]).T.copy()
+    column = standard.T[..., None]
+    gradient = stretch @ (1 - column**2) / 2 - shift @ column
+    return objective, gradient[..., 0], shift @ shift.mT + stretch @ stretch.mT / 2
