@@ -15,6 +15,7 @@ ROWS = [["year", "catch", "index"], [2000, 10.5, 1.5], [2001, 20, 1.25], [2002, 
         "Yr;Catch;CPUE\n2000;10,5;1,5\n2001;20;1,25\n2002;30;1\n",
         CLEAN.replace("year,catch,index", "YEAR ,Total catch (t),CPUE (kg/h)"),
         CLEAN.replace("year,catch,index", "FishingYear,landings_tonnes,Abundance.Index"),
+        "Year, index, catch\n" + CLEAN,
         "sep=;\n" + CLEAN.replace(",", ";"),
         CLEAN.replace(",", ", "),
         CLEAN.replace(",", " "),
@@ -73,8 +74,9 @@ def test_a_mistyped_last_row_is_not_taken_for_a_note(desk, last):
     assert "row 5: year is" in desk.refusal(CLEAN + last)
 
 
-def test_an_unquoted_thousands_comma_does_not_shift_the_cells(desk):
-    assert "row 5: the cells do not line up" in desk.refusal(CLEAN + "2003,1,234,0.9\n")
+@pytest.mark.parametrize("row", ["2003,1,234,0.9", "2003,1,234,"])
+def test_an_unquoted_thousands_comma_does_not_shift_the_cells(desk, row):
+    assert "row 5: the cells do not line up" in desk.refusal(CLEAN + row)
 
 
 @pytest.mark.parametrize("end", ["\n2001,2,1,\n2002,2,1,\n", '\n2001,2,1,"b"\n', "\n"])
@@ -92,6 +94,7 @@ def test_a_row_of_spaced_columns_with_a_cell_missing_is_refused(desk):
         ("year,Catch (t),Catch (kg),index", 'catch could be "Catch (t)" (column B) or'),
         ("year,landings,yield,index", "catch could be"),
         ("year,catch per day,Catch (kg/day),index", "no column is recognised as catch"),
+        ("year,catch,CPUE (log),price", "no column is recognised as effort or an index"),
         ("year,catch,sst,price", "no column is recognised as effort or an index"),
         ("1999,1,2,3", "no column is recognised as year or catch"),
     ],

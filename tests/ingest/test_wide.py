@@ -32,6 +32,11 @@ def test_a_total_that_is_not_the_sum_is_pointed_out(desk, index):
     assert "in row 3" in notices(desk.series(content, across="fleets", indices=index))
 
 
+def test_areas_named_like_errors_are_still_added_up(desk, index):
+    dataset = desk.series("Year,NE,SE,SD 24\n2000,1,2,4\n", across="fleets", indices=index)
+    assert values(dataset, "catch") == {2000: 7}
+
+
 def test_a_wide_table_is_not_guessed_to_be_fleets_or_stocks(desk, index):
     assert "`across" in desk.refusal("Year,Hake,Sole\n2000,10,1\n", indices=index)
 

@@ -17,6 +17,10 @@ def test_encoding_and_line_ends_change_nothing(desk, encoding, end):
     assert read(desk, content) == {"assessments": {"merlú": {"title": "Año"}}}
 
 
+def test_any_code_page_will_do_for_comments(desk):
+    assert read(desk, "# Треска\na:\xa01".encode("cp1251")) == {"a": 1}
+
+
 def test_codes_stay_text_and_numbers_are_numbers(desk):
     values = read(desk, "a: [NO, 010, 3:40, 2020-01-01, 1e6, 10_000, true, ~]\n1.10: x")
     assert values == {"a": ["NO", "010", "3:40", "2020-01-01", 1e6, 10000, True, None], "1.10": "x"}

@@ -92,7 +92,8 @@ def _check_keys(mapping: yaml.MappingNode) -> None:
             key.tag = _TAG + "str"
 
 
-def _text_of(path: Path) -> str:
+def _text_of(path: Path) -> tuple[str, bool]:
+    """The text, and whether its letters outside ASCII can be trusted."""
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)
@@ -103,13 +104,11 @@ def _text_of(path: Path) -> str:
     if len(content) > MOST_BYTES:
         raise InputError(f"{path} is over the limit of {MOST_BYTES:,} bytes. Split the project.")
     encoding = unicode_encoding(content)
-    try:
-        text = content.decode(encoding or WESTERN)
-    except UnicodeDecodeError:
-        text = None
-    if text is None or not (encoding or is_western(text)):
-        raise InputError(f"{path} is in an encoding that cannot be told. Save it as UTF-8.")
-    return re.sub(r"\r+\n|\r", "\n", text).rstrip("\x1a")
+    text = content.decode(encoding or WESTERN, "replace")
+    trusted = bool(encoding or is_western(text))
+    # Text pasted from a page has no-break spaces, which YAML would take for letters.
+    text = re.sub(r"\r+\n|\r", "\n", text).replace("\xa0", " ")
+    return text.rstrip("\x1a"), trusted
 
 
 def _remedy(error: yaml.MarkedYAMLError) -> str:
@@ -122,7 +121,7 @@ def _remedy(error: yaml.MarkedYAMLError) -> str:
 
 def read_yaml(path: Path | str) -> dict[str, Any]:
     """The settings in a YAML file. Its keys are always text."""
-    text = _text_of(Path(path))
+    text, trusted = _text_of(Path(path))
     try:
         values = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
@@ -135,6 +134,8 @@ def read_yaml(path: Path | str) -> dict[str, Any]:
         ) from error
     except (ValueError, KeyError) as error:
         raise InputError(f"{path}: a value does not suit its !! tag. Remove the tag.") from error
+    if not trusted and not str(values).isascii():
+        raise InputError(f"{path} is in a code page that cannot be told. Save it as UTF-8.")
     if not isinstance(values, dict):
         raise InputError(f"{path} holds no settings. It should begin with `assessments:`.")
     return values

@@ -84,11 +84,11 @@ def _where_to_look(file: Path) -> str:
 
 
 def _gunzip(path: str, packed: bytes) -> bytes:
-    unpacked = io.BytesIO()
-    with gzip.open(io.BytesIO(packed)) as file:
+    stream, unpacked = io.BytesIO(packed), io.BytesIO()
+    with gzip.open(stream) as file:
         while block := file.read(_BLOCK_BYTES):
             unpacked.write(block)
-            limits.hold_unpacked(path, len(packed), unpacked.tell())
+            limits.hold_unpacked(path, stream.tell(), unpacked.tell())
     return unpacked.getvalue()
 
 

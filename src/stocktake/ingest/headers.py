@@ -63,6 +63,7 @@ def holds_numbers(block: Block, position: int) -> bool:
 @lru_cache(maxsize=1 << 14)
 def recognise(header: str, column: Column) -> tuple[int, str] | None:
     """How closely a header names a column, and the name that it then has."""
+    header = re.sub(r"(?i) ?[(\[](se|cv|sd|log|ln)[)\]]", r" \1", header)
     words = without_units(header, rate=column.name != "catch")
     if column.name == "effort" and re.search(r"(?i)/|\bper\b", header.partition("(")[0]):
         return None
@@ -97,7 +98,8 @@ def is_companion(header: str, column: Column) -> bool:
     words = [word for word in without_units(header, rate=True).split() if not word.isdecimal()]
     last = words[-1].rstrip("0123456789") if words else ""
     uncertain = column.name != "se" and bool(vocabulary.UNCERTAINTY & {*words[:1], last})
-    return uncertain or last in vocabulary.NOT_AN_INDEX
+    logged = column.name != "se" and bool({"log", "ln"} & set(words))
+    return uncertain or logged or last in vocabulary.NOT_AN_INDEX
 
 
 def years_across(row: list[str], source: Source) -> bool:

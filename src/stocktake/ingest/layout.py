@@ -30,10 +30,13 @@ def under_header(grid: Grid, spec: TableSpec, source: Source, account: Account) 
         where = "the range" if source.range else "it"
         raise InputError(f"{account.place}: {where} is empty. Check the path, sheet and range.")
 
-    def merit(number: int) -> tuple[int, bool, int]:
+    numeric = {number: any(map(is_number, filter(None, row))) for number, row in head.items()}
+    above_numbers = dict(zip(head, [*list(numeric.values())[1:], False], strict=True))
+
+    def merit(number: int) -> tuple[int, bool, int, bool]:
         row = head[number]
-        numbers = any(is_number(cell) for cell in row if cell)
-        return header_score(row, spec, source), not numbers, sum(map(bool, row))
+        score = header_score(row, spec, source)
+        return score, not numeric[number], sum(map(bool, row)), above_numbers[number]
 
     number = max(head, key=merit)
     above = [n for n in head if n < number]
@@ -97,6 +100,11 @@ def misshapen(grid: Grid, block: Block, header: int) -> np.ndarray:
     wrong = ~blank_rows(beyond) if beyond.shape[1] else np.zeros(len(beyond), dtype=bool)
     if grid.delimiter == " ":
         wrong |= (grid.widths.loc[block.cells.index] < width).to_numpy()
+    elif grid.delimiter == "," and beyond.shape[1] and {width - 2, width - 1} <= set(block.headers):
+        # In "2001,1,234," the spare comma may be in a number as well as at the end.
+        longer = (grid.widths.loc[block.cells.index] > width).to_numpy()
+        digits = [block.text(p).str.fullmatch(r"\d+").to_numpy() for p in (width - 2, width - 1)]
+        wrong |= longer & digits[0] & digits[1] & (not longer.all())
     return block.cells.index[wrong].to_numpy()
 
 
@@ -143,12 +151,12 @@ def without_margins(
         set_aside(anchors(SUMMARY_LABEL), "a total or summary")
     for position in labels:
         set_aside(_totals(block, position), "a total or summary")
-    set_aside(rows.where(anchors(r"#(?:\D.*)?") & ~aside, numbers=False), "a comment")
+    set_aside(rows.without_numbers(anchors(r"#(?:\D.*)?") & ~aside), "a comment")
     header = block.headers[anchor]
-    again = texts.str.lstrip("\ufeff").str.lower().eq(header.lower()).to_numpy()[codes] & bool(
-        header
+    again = for_rows(
+        (texts.str.lstrip("\ufeff").str.lower() == header.lower()) & bool(header), codes
     )
-    repeats = rows.where(again & ~aside, numbers=None)
+    repeats = rows.without_numbers(again & ~aside, or_header=True)
     _refuse_stacked(rows, repeats, aside, account)
     set_aside(repeats, "the header again")
     left = np.flatnonzero(~aside)
@@ -189,11 +197,11 @@ class _Rows:
         cells = self.cells(at)
         return any(is_number(cells[position]) for position in self.values)
 
-    def where(self, mask: Mask, *, numbers: bool | None) -> Mask:
-        """Of the rows in `mask`: those with no numbers or, for None, those that are headers."""
+    def without_numbers(self, mask: Mask, *, or_header: bool = False) -> Mask:
+        """Those rows of `mask` that hold no number. A header may, where years go across."""
         found = np.zeros(len(mask), dtype=bool)
         for at in np.flatnonzero(mask)[: 10 * _MOST_NOTES]:
-            found[at] = not self.has_numbers(at) or (numbers is None and self.is_header(at))
+            found[at] = not self.has_numbers(at) or (or_header and self.is_header(at))
         return found
 
     def is_header(self, at: int) -> bool:

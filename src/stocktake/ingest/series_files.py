@@ -71,6 +71,8 @@ def read_series_files(assessment: str, source: SeriesSource, root: Path) -> Seri
     if parts:
         _add_up(main, list(parts))
     stocks = main.frame["stock"].dropna().unique().tolist()
+    if not stocks:
+        main.raise_problems()
     for table in tables.values():
         _spread_over_stocks(table, stocks, named)
     if not any(

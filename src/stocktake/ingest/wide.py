@@ -108,6 +108,10 @@ def _named_members(
     assert spec.value is not None
     own = matching.origins.get(spec.value.name)
     used = matching.used - set(own.positions if own else ())
+    if not any(name.startswith("index") for name in matching.origins):
+        # With no index to belong to, SE and SD 24 are places.
+        errors = (o for name, o in matching.origins.items() if name.partition("_")[0] == "se")
+        used -= {position for origin in errors for position in origin.positions}
     used |= {position for header in source.where for position in find(block, header)}
     left = [
         position
