@@ -82,8 +82,7 @@ def test_cmsys_catch_file(saved):
     caught = raw[raw["ct"].notna()].groupby("Stock")["yr"]
     gaps = caught.max() - caught.min() + 1 > caught.size()
     raw = raw[raw["yr"] >= raw["Stock"].map(caught.min())]
-    unusable = gaps | (raw.groupby("Stock")["bt"].count() == 0)
-    assert set(rejected["stock"]) == set(unusable.index[unusable])
+    assert set(rejected["stock"]) == set(gaps.index[gaps])
     usable = raw[~raw["Stock"].isin(rejected["stock"])].set_index(["Stock", "yr"])
     for variable, name in (("catch", "ct"), ("index", "bt")):
         read = table[table["variable"] == variable].set_index(["stock", "year"])["value"]

@@ -121,11 +121,18 @@ def test_an_uncertainty_of_no_index_is_refused(desk):
 def test_one_stocks_bad_data_stops_no_other(desk):
     dataset = desk.series(MANY)
     rejected = dict(dataset.findings["rejected_stocks"].to_numpy())
-    assert set(dataset.tables["series"]["stock"]) == {"NA", "cod"}
+    assert set(dataset.tables["series"]["stock"]) == {"NA", "cod", "wolf"}
     assert values(dataset, "catch", stock="cod") == {2000: 1, 2001: 2}
     assert 'row 5: catch is not a number: "secret"' in rejected["ling"]
     assert "no row for 2001" in rejected["tusk"]
-    assert "no index or effort" in rejected["wolf"]
+    assert set(rejected) == {"ling", "tusk"}
+
+
+def test_catch_alone_is_read_unless_an_unread_column_may_be_the_index(desk):
+    assert values(desk.series("year,catch\n2000,5"), "catch") == {2000: 5}
+    content = "year,catch,acoustic\n2000,5,1"
+    assert "not read: acoustic" in desk.refusal(content)
+    assert values(desk.series(content, columns={"index": None}), "index") == {}
 
 
 def test_a_row_of_no_stock_or_a_file_with_no_usable_stock_is_an_error(desk):

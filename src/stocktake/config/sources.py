@@ -84,6 +84,8 @@ class Source(Settings):
     def _portable_path(cls, path: str) -> str:
         if not path.strip() or re.search(r"[\x00-\x1f]", path):
             raise ValueError("give the file's path on one line, such as resources/catch.csv")
+        if re.search(r"[{}]", path):
+            raise ValueError("Snakemake cannot follow a path that holds { or }. Rename the file")
         return path.replace("\\", "/")
 
     @field_validator("range")

@@ -85,7 +85,8 @@ def recognise_file(file: Path) -> tuple[list[Recognised], list[str]]:
 
 
 def _recognise(file: Path, sheet_name: str | None) -> Recognised:
-    source = Source(path=str(file), sheet=sheet_name)
+    # Unchecked, since the file is yet to be copied under a name that a config allows.
+    source = Source.model_construct(path=str(file), sheet=sheet_name)
     sheet = open_sheet(source, ANY_TABLE, Path())
     block = sheet.block
     matching = headers.match(block, ANY_TABLE, source)

@@ -128,18 +128,14 @@ def _stocks(files: SeriesFiles, problems: list[Problem], allow_unknown_catch: bo
                 at = at[(years[at] > years[known[0]]) & (years[at] < years[known[-1]])]
                 _refuse_blanks(stock, years[at], rows[at], np.isnan(catch[at]) & ~faulty[at])
             continue
-        span = _add_catches(stock, rows[at], years[at], catch[at], effort[at], allow_unknown_catch)
+        first = _add_catches(stock, rows[at], years[at], catch[at], effort[at], allow_unknown_catch)
         own = np.asarray(index_rows.get(name, []), dtype=int)
-        for label in dict.fromkeys(names[own]) if span else ():
+        if first is None:
+            continue
+        for label in dict.fromkeys(names[own]):
             its = own[names[own] == label]
             its = its[np.argsort(index_columns[0][its])]
-            _add_index(stock, label, span[0], *(column[its] for column in index_columns))
-        if span and not any(part["variable"][0] != "catch" for part in stock.parts):
-            stock.refuse(
-                f"{quoted(name) if files.named else 'the series'} has no index or effort in or "
-                "after the years of its catch",
-                "Add one: catches alone cannot show how the stock has changed.",
-            )
+            _add_index(stock, label, first, *(column[its] for column in index_columns))
     return stocks
 
 
@@ -164,24 +160,24 @@ def _steps_per_year(years: Array) -> int | None:
 
 def _add_catches(
     stock: _Stock, rows: np.ndarray, years: Array, catch: Array, effort: Array, allow_unknown: bool
-) -> tuple[float, ...]:
-    """Catch in every interval, and effort. Gives the first and last year; nothing if refused."""
+) -> float | None:
+    """Catch in every interval, and effort. Gives the first year, unless refused."""
     known = ~np.isnan(catch)
     if not (catch > 0).any():
         stock.refuse("every catch is blank or zero", "Enter the catches.", rows)
-        return ()
+        return None
     first, last = years[known][[0, -1]]
     if last - first >= limits.YEARS:
         what = f"the years run from {first:g} to {last:g}, over the limit of {limits.YEARS:,}"
         stock.refuse(what, "Correct the year that is wrong.", rows[known][[0, -1]])
-        return ()
+        return None
     steps = _steps_per_year(years[known])
     if steps is None:
         remedy = "Give each catch the start of its year, quarter or month, as in 2001.25."
         stock.refuse(
             "the catches are not evenly spaced in time", remedy, rows[known & (years % 1 > 0)]
         )
-        return ()
+        return None
     if abs(first * steps - round(first * steps)) <= _ROUNDING * steps:
         first = round(first * steps) / steps
     slots = np.round((years - first) * steps).astype(int)
@@ -201,7 +197,7 @@ def _add_catches(
     if not allow_unknown:
         _refuse_blanks(stock, years, rows, inside & ~known)
     if stock.problems:
-        return ()
+        return None
     catches, efforts = np.full((2, len(grid)), np.nan)
     catches[slots[inside]], efforts[slots[inside]] = catch[inside], effort[inside]
     stock.add("catch", "", grid, catches)
@@ -221,7 +217,7 @@ def _add_catches(
         years[(years > last) & (years % 1 == 0)],
     )
     stock.set_aside["before the first catch"] = rows[slots < 0]
-    return first, last
+    return first
 
 
 def _add_index(

@@ -75,15 +75,15 @@ def read_series_files(assessment: str, source: SeriesSource, root: Path) -> Seri
         main.raise_problems()
     for table in tables.values():
         _spread_over_stocks(table, stocks, named)
-    if not any(
-        name == "effort" or _members(t, "index") for t in tables.values() for name in t.frame
-    ):
-        unread = main.account.facts.get("columns not read")
+    measured = any("effort" in t.frame or _members(t, "index") for t in tables.values())
+    # Catch alone suits a catch-only model, unless a column that was not read may be the index.
+    unread = main.account.facts.get("columns not read")
+    if unread and not measured and "index" not in source.columns:
         main.refuse(
             None,
-            "no column is recognised as effort or an index"
-            + (f" (not read: {unread})" if unread else ""),
-            "Say which with `columns: {index: HEADER}`, or give `indices` or `effort` a file.",
+            f"no column is recognised as effort or an index (not read: {unread})",
+            "Say which with `columns: {index: HEADER}`, or give `indices` or `effort` a file. "
+            "For catch alone, write `columns: {index: null}`.",
         )
     indices = _index_values(list(tables.values()), source)
     main.frame = main.frame.reindex(columns=["stock", "year", "catch", "effort"])
