@@ -166,3 +166,12 @@ def prices(cost, price="2 EUR/kg", **units):
 def test_bad_input_is_named_before_any_fit(run, fault, message):
     with pytest.raises(InputError, match=message):
         run(**fault)
+
+
+def test_confidential_fleets_are_used_but_not_published(run):
+    data = {name: {"path": f"{name}.csv", "confidential": True} for name in ("fleets", "vessels")}
+    config = prices({"trawl": "300 EUR/hour", "net": "3,200 EUR/day"})
+    _, findings = run(data=data | {"survey": "survey.csv"}, **config)
+    assert now(findings, "rent") == now(run(**config)[1], "rent")
+    assert {"fleet_effort", "fleet_reduction"}.isdisjoint(findings)
+    assert len(findings["fleet_reduction_totals"])

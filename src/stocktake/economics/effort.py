@@ -92,7 +92,7 @@ def present_of(fit: Fit, settings: Assessment, dataset: Dataset) -> Present:
     """From the fit; or, where it has no effort, from the data; or else as one unit of effort."""
     series = dataset.of(fit.stock).series
     unit = effort_unit(settings, fit.method, series)
-    fleets = dataset.findings.get("fleet_effort", pd.DataFrame())
+    fleets = dataset.tables.get("fleet_effort", pd.DataFrame())
     if not fit.periods and series is not None:
         # A given curve with no `current` block takes the present from the data.
         fit = replace(fit, periods=series.periods, times=series.years, catch=series.catch)

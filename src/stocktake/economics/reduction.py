@@ -115,6 +115,8 @@ def fleet_reduction(
         name = target if isinstance(target, str) else f"{target:.10g}"
         for closed in ([], ban) if ban else ([],):
             plan = _plan(vessels, wanted, present, closed)
+            if settings.data.vessels and settings.data.vessels.confidential:
+                del plan["fleet_reduction"]
             plans.append(
                 {k: labelled(t, target=name, ban=listing(closed)) for k, t in plan.items()}
             )

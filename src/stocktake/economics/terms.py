@@ -15,7 +15,7 @@ from stocktake.economics import optima
 from stocktake.economics.effort import RELATIVE, Present, present_of, yield_curve
 from stocktake.economics.market import Market
 
-TABLES = ("series", "vessels")
+TABLES = ("series", "fleet_effort", "vessels")
 """What to read of a dataset."""
 
 

@@ -18,7 +18,7 @@ FULLEST = 1.5
 
 _NO_GROWTH = "MSY and its effort fix no growth rate or biomass. Give `r` as well."
 _NO_EFFORT = "Without `q` the curve has no unit of effort."
-_NO_STATE = "It needs `r`, and the latest `biomass` and `catch` under `current`."
+_NO_STATE = "A projection needs a growth rate, and the latest biomass and catch."
 
 
 def _curve(settings: GivenSettings) -> dict[str, float]:
@@ -81,8 +81,8 @@ def fit(data: StockData, settings: GivenSettings, rng: np.random.Generator) -> F
         result = Fit(Sample({name: floats([value]) for name, value in curve.items()}))
     reasons = dict.fromkeys(("r", "K", "bmsy", "fmsy"), _NO_GROWTH)
     reasons |= dict.fromkeys(("q", "emsy"), _NO_GROWTH if settings.msy else _NO_EFFORT)
-    reasons["b_bmsy"] = "It needs `r`, and the latest `biomass` under `current`."
-    reasons["f_fmsy"] = "It needs the latest `effort`, or `catch` and `biomass`, under `current`."
+    reasons["b_bmsy"] = "B/Bmsy needs `r`, and the latest `biomass` under `current`."
+    reasons["f_fmsy"] = "F/Fmsy needs `effort`, or `catch` and `biomass`, under `current`."
     unavailable = {name: why for name, why in reasons.items() if not result.gives(name)}
     if result.dynamics is None:
         unavailable["projection"] = _NO_STATE

@@ -15,7 +15,13 @@ from stocktake.ingest.reader import Column, Table, TableSpec, read_table
 FLEETS = Schema(
     "fleets",
     1,
-    {"year": "int64", "fleet": "str", "catch": "float64", "effort": "float64"},
+    {
+        "year": "int64",
+        "fleet": "str",
+        "catch": "float64",
+        "effort": "float64",
+        "confidential": "bool",
+    },
     key=("year", "fleet"),
 )
 SURVEY = Schema("survey", 1, {"year": "int64", "index": "float64"}, key=("year",))
@@ -107,8 +113,10 @@ def add_fleets(dataset: Dataset, data: Data, root: Path) -> None:
         _compare(fleets, tables[SURVEY.name], tables.get(VESSELS.name))
         _raise_all(tables)
     for schema in schemas:
-        tables[schema.name].record(dataset)
-        dataset.add(schema, tables[schema.name].frame.reindex(columns=list(schema.columns)))
+        table = tables[schema.name]
+        table.record(dataset)
+        frame = table.frame.assign(confidential=table.account.confidential)
+        dataset.add(schema, frame.reindex(columns=list(schema.columns)))
 
 
 def _settle_blanks(fleets: Table) -> None:

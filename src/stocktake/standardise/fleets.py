@@ -12,6 +12,7 @@ from stocktake.config.standardise import StandardiseSettings
 from stocktake.core.data import Dataset
 from stocktake.core.errors import InputError
 from stocktake.core.series import SERIES
+from stocktake.core.tables import Schema
 from stocktake.core.wording import listing
 from stocktake.ingest.account import add_findings, add_notice, spans
 from stocktake.ingest.fleets import FLEETS, SURVEY
@@ -19,6 +20,15 @@ from stocktake.standardise.fleets_power import power_trends
 
 MEASURED, INTERPOLATED, ASSUMED, LEFT_OUT = "measured", "interpolated", "assumed", "left out"
 FILLED = (INTERPOLATED, ASSUMED)
+
+FLEET_EFFORT = Schema(
+    "fleet_effort",
+    1,
+    {"year": "int64", "fleet": "str"}
+    | dict.fromkeys(("catch", "effort", "cpue", "standard_effort", "fishing_power"), "float64")
+    | {"survey_basis": "str"},
+    key=("year", "fleet"),
+)
 
 _NOTICES = {
     INTERPOLATED: "There was no survey in {}, so its index is interpolated. Dynamic fits omit it.",
@@ -56,7 +66,7 @@ def fleet_effort(fleets: pd.DataFrame, survey: pd.DataFrame) -> pd.DataFrame:
     """Each fleet's year. Fishing power is the standard effort that one unit of its own makes."""
     table = fleets.join(survey, on="year").sort_values(["year", "fleet"], ignore_index=True)
     cpue = table["catch"] / table["effort"].where(table["effort"] > 0)
-    return table[list(FLEETS.columns)].assign(
+    return table[["year", "fleet", "catch", "effort"]].assign(
         cpue=cpue,
         standard_effort=table["catch"] / table["index"],
         fishing_power=cpue / table["index"],
@@ -129,10 +139,10 @@ def fleet_series(assessment: str, dataset: Dataset, settings: StandardiseSetting
     result.add(SERIES, _series(assessment, total))
     by_fleet = fleet_effort(fleets, survey)
     trends = power_trends(by_fleet[by_fleet["survey_basis"] == MEASURED])
-    add_findings(
-        result,
-        {"fleet_effort": by_fleet, "fleet_totals": total.reset_index(), "fleet_power": trends},
-    )
+    result.add(FLEET_EFFORT, by_fleet)
+    add_findings(result, {"fleet_totals": total.reset_index(), "fleet_power": trends})
+    if not fleets["confidential"].any():
+        add_findings(result, {FLEET_EFFORT.name: by_fleet})
     _add_notices(result, fleets, survey)
     if len(unused := measured.dropna().index.difference(years)):
         detail = f"The survey of {spans(unused)} is left out, as the fleets have no catch for it."

@@ -12,6 +12,7 @@ from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Bullets, Figure, Paragraph, Table
+from stocktake.standardise.fleets import FILLED
 
 TITLE = "Economics"
 PLACE = 450
@@ -60,6 +61,15 @@ def as_shown(report: Report, fit: Fit) -> tuple[pd.Series, Points]:
     return terms, points
 
 
+def present_period(report: Report, fit: Fit) -> str:
+    """The period of `now`, marked where its effort rests on a survey value that was filled in."""
+    period, totals = terms_for(report, fit)["present_period"], report.rows("fleet_totals")
+    filled = totals[totals["survey_basis"].isin(FILLED)] if len(totals) else None
+    if filled is not None and period in set(filled["year"].astype(str)):
+        return f"{period} (survey filled in)"
+    return period
+
+
 def _label(what: str, terms: pd.Series, kind: str) -> str:
     unit = terms[f"{kind}_unit"]
     return f"{what} ({unit})" if unit else what
@@ -103,7 +113,7 @@ def _basis(report: Report, fit: Fit) -> Paragraph:
 def _points_table(report: Report, fit: Fit) -> Table:
     terms, points = as_shown(report, fit)
     quantities = [name for name in _QUANTITIES if ("msy", name) in points]
-    labels = POINTS | {"now": f"Now ({terms['present_period']})"}
+    labels = POINTS | {"now": f"Now, {present_period(report, fit)}"}
     rows = [
         [label, *(estimate_cell(*points[point, name]) for name in quantities)]
         for point, label in labels.items()
@@ -135,18 +145,25 @@ def _curves(report: Report, fits: list[Fit]) -> Figure:
     figure, (axes,) = plotting.panels(height=3.2)
     terms, rows = terms_for(report, fits[0]), report.rows("economic_curves")
     rows = rows[rows["model"].isin([fit.model for fit in fits])].drop(columns="stock")
-    furthest, heights = rows["effort"].max(), [np.nanquantile(rows["revenue"], 0.97)]
+    furthest = rows.groupby("model")["effort"].max().min()
+    heights = [np.nanquantile(rows["revenue"], 0.97)]
     for fit in fits:
         curve, style = rows[rows["model"] == fit.model], report.style(fit)
         axes.plot(curve["effort"], curve["revenue"], **style)
         if fit is fits[0]:
             plotting.band(axes, curve["effort"], curve["lower"], curve["upper"], style["color"])
         at = {key: values[0] for key, values in points_for(report, fit).items()}
+        furthest = np.fmax(furthest, 1.05 * at["open_access", "effort"])
         mey = at["mey", "effort"], at["mey", "cost"], at["mey", "revenue"]
         axes.vlines(*mey, color=style["color"], linewidth=2.5, alpha=0.7)
         axes.plot(at["open_access", "effort"], at["open_access", "cost"], "o", c=style["color"])
         if fit is fits[0] and np.isfinite(at.get(("now", "revenue"), np.nan)):
-            look = {"ms": 7, "mfc": "white", "mec": plotting.INK, "label": terms["present_period"]}
+            look = {
+                "ms": 7,
+                "mfc": "white",
+                "mec": plotting.INK,
+                "label": present_period(report, fit),
+            }
             axes.plot(at["now", "effort"], at["now", "revenue"], "D", **look)
             heights += [at["now", "revenue"], at["now", "cost"]]
     axes.plot([0, furthest], [0, terms["cost"] * furthest], color=plotting.INK, lw=1, label="cost")
@@ -167,13 +184,13 @@ def _sensitivity(report: Report, fit: Fit) -> list[Block]:
     if rows.empty:
         return []
     quantities = ("effort", "catch", "rent")
-    figure, axes = plotting.panels(3, 3, 2.0)
+    figure, axes = plotting.panels(3, 3, 2.3)
     for quantity, panel in zip(quantities, axes, strict=True):
         for varied, style in plotting.line_styles(rows["varied"]).items():
             own = rows[rows["varied"] == varied]
             change = 100 * (own["factor"] - 1)
             panel.plot(change, own[f"{quantity}_mey"], marker="o", ms=3, label=varied, **style)
-        panel.set(title=_header(quantity, terms), xlabel="Change (%)", ylim=(0, None))
+        panel.set(ylabel=_header(quantity, terms), xlabel="Change (%)", ylim=(0, None))
     plotting.legend(figure)
     caption = f"MEY in {fit.model} if the price alone, or the cost alone, were different."
     return [report.figure("economic_sensitivity", figure, rows.drop(columns="stock"), caption)]

@@ -7,7 +7,13 @@ from stocktake.core.wording import amount, listing, number, percent
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Paragraph
-from stocktake.report.sections.economics import as_shown, comparable, points_for, terms_for
+from stocktake.report.sections.economics import (
+    as_shown,
+    comparable,
+    points_for,
+    present_period,
+    terms_for,
+)
 from stocktake.report.sections.fleet_reduction import goal, whole
 
 TITLE = "What the fishery could earn"
@@ -81,7 +87,9 @@ def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     ]
     if np.isfinite(now):
         kept = _earns(points["sustained", "rent"][0], money, "earn", "lose")
-        sentence = f"Effort in {terms['present_period']} was {amount(now, terms['effort_unit'])}"
+        sentence = (
+            f"Effort in {present_period(report, fit)} was {amount(now, terms['effort_unit'])}"
+        )
         if np.isfinite(rent := points["now", "rent"][0]):
             sentence += f", and the fishery {_earns(rent, money, 'earned', 'lost')}"
         sentences.append(f"{sentence}. At that effort it would in time {kept} a year.")
@@ -102,9 +110,10 @@ def _jobs(report: Report, fit: Fit) -> list[str]:
         return []
     plain, *banned = totals[totals["target"] == totals["target"].iloc[0]].to_dict("records")
     boats, crew = whole(plain["boats_removed"]), whole(plain["crew_displaced"])
-    sentences = [f"Reaching {goal(plain['target'])} takes out {boats} boats and {crew} crew."]
+    aim = goal(plain["target"]).replace("MEY", "maximum economic yield")
+    sentences = [f"Reaching {aim} takes out {boats} boats and {crew} crew."]
     if plain["share_kept"] == 1:
-        sentences = [f"No boat need leave to reach {goal(plain['target'])}."]
+        sentences = [f"No boat need leave to reach {aim}."]
     return sentences + [
         f"With {row['ban']} banned, {whole(row['boats_removed'])} boats and "
         f"{whole(row['crew_displaced'])} crew would leave."
@@ -129,7 +138,7 @@ def blocks(report: Report) -> list[Block]:
         why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
         return [Paragraph(" ".join([f"Model {fit.model} gives no economic advice.", *why]))]
     caution = ", whose warnings stand above" if fit.verdict == "warn" else ""
-    sentences = [*sentences, *jobs, f"This rests on model {fit.model}{caution}."]
+    closing = [*jobs, f"This rests on model {fit.model}{caution}."]
     if failed := [other.model for other in report.fits if other.verdict == "fail"]:
-        sentences.append(f"Failed, and left out: {listing(failed)}.")
-    return [*found, Paragraph(" ".join(sentences))]
+        closing.append(f"Failed, and left out: {listing(failed)}.")
+    return [*found, *(Paragraph(" ".join(part)) for part in (sentences, closing) if part)]

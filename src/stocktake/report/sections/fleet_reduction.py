@@ -80,7 +80,7 @@ def _remarks(report: Report, totals: pd.DataFrame, rows: pd.DataFrame) -> list[s
         if lacking := [goal(str(t)) for t in asked if t not in set(own["target"])]:
             remarks.append(f"Model {model} does not give {listing(lacking, last='or')}.")
     fleets = report.rows("fleet_effort")
-    if len(fleets):
+    if len(fleets) and len(rows):
         last = fleets[(fleets["year"] == fleets["year"].max()) & (fleets["catch"] > 0)]
         if uncounted := sorted(set(last["fleet"]) - set(rows["fleet"])):
             remarks.append(
@@ -102,8 +102,10 @@ def blocks(report: Report) -> list[Block]:
         )
         if report.lead.verdict == "fail":
             text += " The leading model failed, so these figures are not advice."
+        found += [Paragraph(text), _summary(totals)]
+    if len(rows):
         first = next(fit.model for fit in report.usable if fit.model in set(totals["model"]))
         plans = rows[rows["model"] == first].groupby(["target", "ban"], sort=False)
-        found += [Paragraph(text), _summary(totals), *(_by_fleet(plan) for _, plan in plans)]
+        found += [_by_fleet(plan) for _, plan in plans]
     remarks = _remarks(report, totals, rows)
     return [*found, Bullets(remarks)] if remarks else found

@@ -152,13 +152,15 @@ def _filled_table(report: Report, totals: pd.DataFrame) -> Table:
 
 def blocks(report: Report) -> list[Block]:
     rows, totals, trends = map(report.rows, ("fleet_effort", "fleet_totals", "fleet_power"))
-    if rows.empty:
+    if totals.empty:
         return []
-    found: list[Block] = [_effort(report, rows, totals)]
+    # Confidential fleets have no rows here: only their totals and trends are shown.
+    found: list[Block] = [_effort(report, rows, totals)] if len(rows) else []
     if len(unmeasured := totals[totals["survey_basis"] != MEASURED]):
         found.append(_filled_table(report, unmeasured))
-    if len(rated := rows.dropna(subset="cpue")):
+    if len(rows) and len(rated := rows.dropna(subset="cpue")):
         found.append(_catch_rates(report, rated))
     if len(trends):
-        found += [_creep(trends), _trend_table(report, trends), _power(report, rows, trends)]
+        found += [_creep(trends), _trend_table(report, trends)]
+        found += [_power(report, rows, trends)] if len(rows) else []
     return found
