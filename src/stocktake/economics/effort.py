@@ -89,7 +89,7 @@ def _latest_year(effort: Array, per_year: int) -> slice | None:
 
 
 def present_of(fit: Fit, settings: Assessment, dataset: Dataset) -> Present:
-    """From the fit; or, where it has no effort, from the data; or else as one unit of effort."""
+    """From the fleets, the fit or the effort column. A fit with no effort at all counts it as 1."""
     series = dataset.of(fit.stock).series
     unit = effort_unit(settings, fit.method, series)
     fleets = dataset.tables.get("fleet_effort", pd.DataFrame())
@@ -101,7 +101,7 @@ def present_of(fit: Fit, settings: Assessment, dataset: Dataset) -> Present:
     if series is not None and np.array_equal(series.years, fit.times):
         recorded = series.effort
     effort = fit.effort
-    if not len(effort) and len(fleets):
+    if len(fleets) and ("series" in METHODS[fit.method].tables or not len(effort)):
         totals = fleets.groupby("year")["standard_effort"].sum(min_count=1)
         effort = floats(totals.reindex(fit.times))
     elif not len(effort):

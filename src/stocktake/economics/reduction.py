@@ -93,7 +93,12 @@ def _plan(
     fleets, fewest, most = (
         reduce_fleets(vessels, share, ban) for share in (estimate[0], ends.upper, ends.lower)
     )
-    total = {"effort": efforts[0][0], "present_effort": present.effort, "share_kept": estimate[0]}
+    total = {
+        "effort": efforts[0][0],
+        "present_effort": present.effort,
+        "present_period": present.period,
+        "share_kept": estimate[0],
+    }
     sums = {"": totals_of(fleets), "_lower": totals_of(fewest), "_upper": totals_of(most)}
     total |= {name + end: values[name] for name in sums[""] for end, values in sums.items()}
     return {"fleet_reduction": fleets, "fleet_reduction_totals": pd.DataFrame([total])}

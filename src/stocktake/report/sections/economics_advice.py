@@ -113,7 +113,9 @@ def _jobs(report: Report, fit: Fit) -> list[str]:
     aim = goal(plain["target"]).replace("MEY", "maximum economic yield")
     sentences = [f"Reaching {aim} takes out {boats} boats and {crew} crew."]
     if plain["share_kept"] == 1:
-        sentences = [f"No boat need leave to reach {aim}."]
+        sentences = [
+            f"No boat need leave to reach {aim}, at the effort of {plain['present_period']}."
+        ]
     return sentences + [
         f"With {row['ban']} banned, {whole(row['boats_removed'])} boats and "
         f"{whole(row['crew_displaced'])} crew would leave."

@@ -42,6 +42,7 @@ def _summary(totals: pd.DataFrame) -> Table:
             row["model"],
             goal(row["target"]),
             *(["yes" if row["ban"] else "no"] if banned else []),
+            Cell(number(row["present_effort"]), row["present_period"]),
             row["effort"],
             percent(row["share_kept"]),
             counted(row, "boats_removed"),
@@ -49,11 +50,11 @@ def _summary(totals: pd.DataFrame) -> Table:
         ]
         for row in totals.to_dict("records")
     ]
-    header = ["Model", "Target", *(["Ban"] if banned else []), "Effort", "Open fleets keep"]
-    caption = f"Every target, from a present effort of {number(totals['present_effort'].iloc[0])}."
+    header = ["Model", "Target", *(["Ban"] if banned else []), "Effort now", "Target effort"]
+    caption = "Every target."
     if totals["boats_removed_lower"].notna().any():
-        caption += " The 95% intervals are those of the target, and take that effort as exact."
-    return table(caption, [*header, "Boats removed", "Crew displaced"], rows)
+        caption += " The 95% intervals are those of the target, and take effort now as exact."
+    return table(caption, [*header, "Open fleets keep", "Boats removed", "Crew displaced"], rows)
 
 
 def _by_fleet(rows: pd.DataFrame) -> Table:

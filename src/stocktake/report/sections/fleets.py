@@ -105,7 +105,7 @@ def _power_cell(report: Report, fleet: str, power: float) -> Cell:
     units = report.settings.units
     standard, own = unit_of(units.implied_effort), unit_of(units.of_fleet(fleet))
     if not (standard and own):
-        detail = f"{_standard_unit(report)} per unit"
+        detail = f"in {_standard_unit(report)} per own unit"
     elif size := standard.over(own):
         power, detail = power * size, "times the survey vessel's"
     else:
