@@ -1,1 +1,1 @@
-"""The manifest, and confirming, freezing and comparing results."""
+"""The record of a project's results: checking it, freezing it, and comparing it with another."""

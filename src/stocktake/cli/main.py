@@ -82,3 +82,54 @@ def run(context: typer.Context) -> None:
     directory = Path(flags.pop(0)) if flags and not flags[0].startswith("-") else Path()
     with short_errors():
         raise typer.Exit(run_project(directory, flags))
+
+
+@app.command()
+def verify(
+    path: Annotated[
+        Path,
+        typer.Argument(metavar="[DIR or RELEASE]", help="What to check.", show_default=False),
+    ] = Path(),
+    rebuild: Annotated[
+        bool, typer.Option("--rebuild", help="Also compute the results again, and compare.")
+    ] = False,
+    tolerance: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="Compare a rebuild's numbers, not its bytes."),
+    ] = None,
+) -> None:
+    """Check every input, setting and result against the record, and name any that differs."""
+    from stocktake.cli.verify import verify_record
+
+    with short_errors():
+        if tolerance is not None and not (rebuild and 0 <= tolerance < 1):
+            raise InputError("`--tolerance` goes with `--rebuild`, and is a share such as 0.001.")
+        raise typer.Exit(verify_record(path, recompute=rebuild, tolerance=tolerance))
+
+
+@app.command()
+def release(
+    name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as the year.")],
+    directory: Project = Path(),
+) -> None:
+    """Freeze the inputs, config, environment, results and reports as releases/NAME.zip."""
+    from stocktake.cli.release import release_project
+
+    with short_errors():
+        release_project(directory, name)
+
+
+@app.command()
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="A release or a project.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="Another.")],
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write a page, with figures and tables, here."),
+    ] = None,
+) -> None:
+    """Tell what changed, and refit step by step to tell why the answer moved."""
+    from stocktake.cli.diff import diff_records
+
+    with short_errors():
+        diff_records(old, new, output)

@@ -1,0 +1,59 @@
+"""The audit stage's findings: a report's audit record, and what changed since the last release."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+import pandas as pd
+
+from stocktake.audit.answers import TABLES, answers
+from stocktake.audit.edition import Edition, Origin, tables_digest
+from stocktake.audit.places import public
+from stocktake.audit.record import ReleaseRecord
+from stocktake.audit.recording import describe_inputs
+from stocktake.core.data import read_dataset
+from stocktake.core.files import value_digest
+from stocktake.core.findings import Findings, read_findings
+from stocktake.workflow.receipts import digests
+
+
+def audit_record(origin: Origin, previous: ReleaseRecord | None) -> Findings:
+    """Nothing here depends on how the work was cut into jobs, or on where it ran."""
+    items = {
+        "seed": str(origin.seed),
+        "settings": value_digest(public(origin.settings.plain())),
+        **origin.software.versions(),
+    }
+    findings = {}
+    if previous is not None:
+        items |= {"previous release": previous.name, "previous seal": previous.contents.seal}
+        if origin.assessment in previous.project.assessments:
+            # Deferred, as it brings in every stage.
+            from stocktake.audit.changes import origin_changes
+
+            findings = origin_changes(Origin.recorded(previous, origin.assessment), origin)
+    inputs = describe_inputs([origin.settings], origin.files)
+    files = [{"file": name, **file.model_dump()} for name, file in inputs.items()]
+    return findings | {
+        "audit_record": pd.DataFrame(items.items(), columns=["item", "value"]),
+        "audit_inputs": pd.DataFrame(files),
+    }
+
+
+def changes_since(
+    previous: ReleaseRecord,
+    origin: Origin,
+    ingested: Path,
+    simulated: Path,
+    every_stock: Collection[str] | None,
+) -> Findings:
+    """For the stocks of one chunk. The first is given every stock, and tells of those now gone."""
+    from stocktake.audit.changes import answer_changes
+
+    if origin.assessment not in previous.project.assessments:
+        return {}
+    old = Edition.recorded(previous, origin.assessment)
+    found = answers(read_findings(simulated, only=TABLES))
+    tables = tables_digest(origin.assessment, digests([ingested]))
+    new = Edition(origin, found, tables, read_dataset(ingested))
+    gone = [] if every_stock is None else sorted(set(old.answers["stock"]) - set(every_stock))
+    return answer_changes(old, new, [*gone, *found["stock"]])
