@@ -62,7 +62,7 @@ class Report(Page):
     @cached_property
     def lead(self) -> Fit:
         """The fit that the figures feature. For an ensemble, its weightiest usable member."""
-        weights = self.settings.advice.ensemble or {}
+        weights = self.settings.advice.weights
         members = [fit for fit in self.fits if fit.model in weights]
         if members:
             return max(members, key=lambda fit: (fit.verdict != "fail", weights[fit.model]))
