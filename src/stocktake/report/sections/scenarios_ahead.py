@@ -5,18 +5,22 @@ from typing import Any
 
 import pandas as pd
 
-from stocktake.core.wording import EMPTY, count, number, percent, ratio
+from stocktake.core.wording import EMPTY, count, percent, ratio
 from stocktake.economics.terms import money_unit
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report
-from stocktake.report.document import Block, Cell, Figure, Table
+from stocktake.report.document import Block, Cell, Figure, Paragraph, Table
 from stocktake.report.sections.scenarios import banded_cell, notes, title
 
 TITLE = "The years ahead"
 PLACE = 405
 
 YEARS_ACROSS = 6
+PERFECT_KNOWLEDGE = (
+    "A rule is followed as if the stock's size were known exactly each year, so its real risks "
+    "are higher than these."
+)
 
 
 def _figure(report: Report, rows: list[dict[Any, Any]], paths: pd.DataFrame) -> Figure:
@@ -66,7 +70,9 @@ def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
             columns[label] = [estimate_cell(r[name], style=percent) for r in rows]
         caption += f" The risk of being below the limit, {asked.limit:g} Bmsy, is the worst year's."
     if rows[0]["years_to_rebuild"] == 0:
-        caption += " The stock is already above Bmsy, so there is nothing to rebuild."
+        now = report.rows("projections")["p_above_bmsy"].iloc[0]
+        among = f" in {percent(now)} of the draws" if has_draws else ""
+        caption += f" The stock is already above Bmsy{among}, so no time to rebuild is shown."
     else:
         columns["Years to rebuild"] = [_years(r["years_to_rebuild"]) for r in rows]
         chance = f" with a chance of {percent(asked.rebuild_probability)}" if has_draws else ""
@@ -89,7 +95,7 @@ def _kobe_matrix(report: Report) -> list[Block]:
     spacing = -(-(len(chances.columns) - 1) // (YEARS_ACROSS - 1))
     years = sorted({*chances.columns[::spacing], chances.columns[-1]})
     rows = [
-        [number(catch), *(estimate_cell(chance, style=percent) for chance in row)]
+        [f"{catch:,.12g}", *(estimate_cell(chance, style=percent) for chance in row)]
         for catch, row in zip(chances.index, chances[years].to_numpy(), strict=True)
     ]
     caption = (
@@ -104,4 +110,5 @@ def blocks(report: Report) -> list[Block]:
         return []
     rows = scenarios.to_dict("records")
     figure = _figure(report, rows, report.rows("projections"))
-    return [figure, _outcomes(report, rows), *notes(report, "scenarios"), *_kobe_matrix(report)]
+    outcomes = [_outcomes(report, rows), Paragraph(PERFECT_KNOWLEDGE), *notes(report, "scenarios")]
+    return [figure, *outcomes, *_kobe_matrix(report)]
