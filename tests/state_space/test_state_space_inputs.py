@@ -185,7 +185,8 @@ def test_twelve_flat_years_fail():
 def test_rising_effort_and_a_falling_index_cannot_identify_the_stock():
     table = published_series("trawl_java")
     fit = quick(table.assign(index=table["catch"] / table["effort"]))
-    assert fit.verdict != "pass"
+    assert check(fit, "series_length").verdict == "fail"
+    assert not fit.gives("catch_advice")
     assert "cannot identify" in check(fit, "contrast").detail
 
 
@@ -290,6 +291,7 @@ def test_settings_that_do_not_suit_the_data_stop_before_any_fit(settings, messag
         ({"initial_depletion": 0.5}, "among its priors"),
         ({"priors": {"initial_depletion": 80}}, "0.3 for 30%"),
         ({"priors": {"r": {"uniform": [0, 1]}}}, "does not apply"),
+        ({"priors": {"catch_sd": 1e-9}}, "outside 0.0001 to 5"),
         ({"index_timing": 6}, "less than 1"),
         ({"advice": {"limit": 0.8}}, "above `trigger`"),
     ],

@@ -4,15 +4,17 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from stocktake.config.base import Curve, Positive, Probability, Settings
+from stocktake.config.base import Curve, Settings
 from stocktake.config.priors import Prior, stated_as
+from stocktake.config.scenarios import HockeyStick
 
 Belief = Annotated[Prior, stated_as("range", "median", "fixed", bounds=False)]
 GrowthBelief = Annotated[Prior, stated_as("range", "median", "resilience", "fixed", bounds=False)]
 TimeOfYear = Annotated[float, Field(ge=0, lt=1)]
 
 SHAPE_LIMITS = (0.01, 100.0)
-LARGEST_SD = 5.0
+# A standard deviation that reaches the smallest has gone to zero.
+SMALLEST_SD, LARGEST_SD = 1e-4, 5.0
 HIGHEST_DEPLETION = 3.0
 
 
@@ -46,32 +48,15 @@ class StateSpacePriors(Settings):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        limits = {name: (0.0, LARGEST_SD) for name, _ in self if name.endswith("_sd")}
+        limits = {name: (SMALLEST_SD, LARGEST_SD) for name, _ in self if name.endswith("_sd")}
         limits |= {"n": SHAPE_LIMITS, "initial_depletion": (0.0, HIGHEST_DEPLETION)}
         for name, (low, high) in limits.items():
             prior = getattr(self, name)
             if prior is not None and not low <= (centre := _centre(prior)) <= high:
                 raise ValueError(
-                    f"`{name}` is centred on {centre:g}, but lies between {low:g} and {high:g}. "
+                    f"`{name}` is centred on {centre:g}, outside {low:g} to {high:g}. "
                     "State it as a plain number, such as 0.3 for 30%"
                 )
-        return self
-
-
-class CatchAdvice(Settings):
-    """The ICES rule for the quantity `catch_advice`."""
-
-    fractile: Probability = 0.35
-    """The quantile of next year's predicted catch that is advised."""
-    trigger: Positive = 0.5
-    """The B/Bmsy below which the target F falls in proportion."""
-    limit: Annotated[float, Field(ge=0)] = 0.3
-    """The B/Bmsy below which the advice is no catch."""
-
-    @model_validator(mode="after")
-    def _in_order(self) -> Self:
-        if self.limit > self.trigger:
-            raise ValueError("`limit` is above `trigger`. Lower it, or raise the trigger")
         return self
 
 
@@ -92,8 +77,8 @@ class StateSpaceSettings(Settings):
     """Whether effort is fitted as a measure of F. By default, only where there is no index."""
     reference_points: Literal["stochastic", "deterministic"] = "stochastic"
     """Which of the two kinds `msy`, `bmsy`, `fmsy`, status and advice rest on."""
-    advice: CatchAdvice = Field(default_factory=CatchAdvice)
-    """The rule for catch advice."""
+    advice: HockeyStick = Field(default_factory=HockeyStick)
+    """The rule behind the quantity `catch_advice`."""
 
     @model_validator(mode="before")
     @classmethod

@@ -1,11 +1,10 @@
 """Next year's catch by the ICES rule: a hockey stick on B/Bmsy, then a fractile of the catch."""
 
-import math
 from statistics import NormalDist
 
 import numpy as np
 
-from stocktake.config.state_space import CatchAdvice
+from stocktake.config.scenarios import HockeyStick
 from stocktake.core.arrays import Array
 from stocktake.fit.state_space.quantities import Stock
 from stocktake.fit.state_space.uncertainty import Uncertainty, log_se
@@ -13,7 +12,7 @@ from stocktake.fit.state_space.uncertainty import Uncertainty, log_se
 ADVICE = ("catch_advice", "catch_advice_no_limit", "catch_advice_fractiles", "catch_at_fmsy")
 
 
-def hockey_stick(b_bmsy: float, rule: CatchAdvice) -> float:
+def hockey_stick(b_bmsy: float, rule: HockeyStick) -> float:
     """The target F/Fmsy."""
     return 0.0 if b_bmsy < rule.limit else min(b_bmsy / rule.trigger, 1.0)
 
@@ -36,11 +35,9 @@ class Forecast:
     def catch(self, f_factor: float) -> Array:
         return self.stock.forecast(self.values, self.states, self.noise, f_factor)
 
-    def advice(self, rule: CatchAdvice) -> dict[str, float]:
+    def advice(self, rule: HockeyStick) -> dict[str, float]:
         """The quantities of ADVICE."""
         b_bmsy, f_fmsy = float(self.b_bmsy[0]), float(self.f_fmsy[0])
-        if math.isnan(b_bmsy):
-            return dict.fromkeys(ADVICE, math.nan)
         unlimited = rule.model_copy(update={"limit": 0.0})
         low_b, high_f = (
             _fractile(self.b_bmsy, rule.fractile),

@@ -10,10 +10,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from stocktake.config.state_space import SMALLEST_SD
 from stocktake.core.arrays import Array, Mask, floats
 from stocktake.core.errors import CannotFitError
+from stocktake.core.streams import stream
 from stocktake.fit.state_space.model import F_SD, PROCESS_SD, SHAPE, K, Model
-from stocktake.fit.state_space.parameters import SMALLEST_SD, Parameters
+from stocktake.fit.state_space.parameters import Parameters
 from stocktake.fit.state_space.search import FINE, Point, Surface, descend
 
 # A search stops when a further step promises to lower the objective by less than this.
@@ -24,6 +26,8 @@ _COARSENING = 4
 _SAME_OBJECTIVE, _SAME_VALUE = 2e-3, 0.25
 # Coarse optima further than this above the best cannot overtake it on the full grid.
 _OUT_OF_REACH = 3.0
+# Tried when no other start converges. They are the same for every seed, and so is the estimate.
+_MORE_STARTS = 8
 _RETREATS = (0.0, 0.25, 0.5, 0.75)
 _PROFILE_STEPS, _PROFILE_GROWTH, _PROFILE_GAIN = 16, 1.15, 2e-3
 _SMALL_SD = 0.01
@@ -36,6 +40,8 @@ _LAST_STEP = 1e-8
 class Optimum:
     point: Point
     converged: bool
+    bettered_by: float = 0.0
+    """How much lower another start went without converging."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Estimate:
     """Parameters that went to a limit are no longer free on it."""
     point: Point
     converged: bool
+    bettered_by: float
     covariance: Array | None
     """Of the free parameters; None unless the objective curves upward every way."""
     vanished: tuple[str, ...]
@@ -99,12 +106,23 @@ class Search:
             # The coarse grid can mislead where growth or F is very fast.
             direct = filter(None, (self.fine.at(start) for start in starts))
             found += [Optimum(*descend(self.fine, point, FINE_GAIN)) for point in direct]
+        if not any(o.converged for o in found):
+            found += filter(
+                None,
+                map(
+                    self.from_start,
+                    random_starts(self.parameters, _MORE_STARTS, stream(0, "starts")),
+                ),
+            )
         if not found:
             raise CannotFitError(
                 "No path of biomass and F suits the starting values.",
                 "Check the units of any prior or fixed value against those of the data.",
             )
-        return min(found, key=lambda o: (not o.converged, o.point.objective))
+        best = min(found, key=lambda o: (not o.converged, o.point.objective))
+        return replace(
+            best, bettered_by=best.point.objective - min(o.point.objective for o in found)
+        )
 
 
 def spread_of_starts(model: Model, parameters: Parameters) -> list[Array]:
@@ -115,19 +133,24 @@ def spread_of_starts(model: Model, parameters: Parameters) -> list[Array]:
     shifts[1:, PROCESS_SD] = -1.5, 0.0, -2.0
     shifts[2, model.first_sd : model.first_season] = -1.5
     shifts[3, [SHAPE, F_SD]] = -0.5, -1.0
-    return [shifted(parameters, shift) for shift in shifts]
+    return [_shifted(parameters, shift) for shift in shifts]
 
 
-def shifted(parameters: Parameters, shift: Array) -> Array:
+def random_starts(parameters: Parameters, count: int, rng: np.random.Generator) -> list[Array]:
+    """Each parameter between a tenth and ten times its default, evenly in the logarithm."""
+    shifts = rng.uniform(-1, 1, (count, len(parameters.names))) * math.log(10)
+    return [_shifted(parameters, shift) for shift in shifts]
+
+
+def _shifted(parameters: Parameters, shift: Array) -> Array:
     moved = np.clip(parameters.start + shift, parameters.lower, parameters.upper)
     return np.where(parameters.free, moved, parameters.start)
 
 
 def estimate(model: Model, parameters: Parameters) -> Estimate:
     search = Search(model, parameters)
-    optimum = _without_needless_variance(
-        search.fine, search.best(spread_of_starts(model, parameters))
-    )
+    best = search.best(spread_of_starts(model, parameters))
+    optimum = _without_needless_variance(search.fine, best)
     values = optimum.point.values
     vanished = parameters.free & parameters.is_sd & (values < math.log(2 * SMALLEST_SD))
     at_limit = limited(parameters, values) & ~vanished
@@ -138,7 +161,9 @@ def estimate(model: Model, parameters: Parameters) -> Estimate:
         return tuple(parameters.names[i] for i in np.flatnonzero(chosen))
 
     converged = converged or optimum.converged
-    return Estimate(surface, point, converged, covariance, named(vanished), named(at_limit))
+    return Estimate(
+        surface, point, converged, best.bettered_by, covariance, named(vanished), named(at_limit)
+    )
 
 
 def limited(parameters: Parameters, values: Array) -> Mask:

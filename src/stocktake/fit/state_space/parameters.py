@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from stocktake.config.priors import Prior
-from stocktake.config.state_space import LARGEST_SD, SHAPE_LIMITS, StateSpaceSettings
+from stocktake.config.state_space import LARGEST_SD, SHAPE_LIMITS, SMALLEST_SD, StateSpaceSettings
 from stocktake.core.arrays import Array, Mask, floats
 from stocktake.core.production import SHAPES, bmsy_over_k
 from stocktake.fit.state_space.model import F_SD, LOG_ROOT_TWO_PI, PROCESS_SD, SHAPE, K, R
@@ -24,8 +24,6 @@ from stocktake.fit.state_space.records import (
 )
 
 MSY = "msy_deterministic"
-# A standard deviation that reaches this has gone to zero.
-SMALLEST_SD = 1e-4
 
 # SPiCT's defaults, as the mean and standard deviation of a logarithm.
 SHAPE_PRIOR = (math.log(2), 2.0)

@@ -21,8 +21,7 @@ from stocktake.fit.state_space.estimation import (
     Search,
     limited,
     profile_along,
-    shifted,
-    spread_of_starts,
+    random_starts,
 )
 from stocktake.fit.state_space.model import SHAPE, K, R
 from stocktake.fit.state_space.parameters import Parameters, lay_out
@@ -31,7 +30,6 @@ from stocktake.fit.state_space.records import EFFORT
 from stocktake.fit.state_space.result import point_fit, stock_of
 from stocktake.fit.state_space.search import Point, Surface, descend
 
-_START_RANGE = math.log(10)
 # A profile goes on until the objective has risen by this much, or the value has moved 30-fold.
 _PROFILE_DEPTH, _PROFILE_REACH = 3.5, math.log(30)
 
@@ -55,16 +53,16 @@ def refit(fit: Fit, data: StockData, settings: StateSpaceSettings, cuts: list[Se
 def _refit(fit: Fit, whole: Series, stock: Stock) -> Fit:
     """From the full fit and from the default start, so that a peel is free to leave the former."""
     model, parameters = stock.records.model, stock.parameters
-    search = Search(model, parameters)
-    optimum = search.best([_values_of(fit, parameters), parameters.start])
-    if not optimum.converged:
-        optimum = search.best(spread_of_starts(model, parameters))
+    optimum = Search(model, parameters).best([_values_of(fit, parameters), parameters.start])
     result = point_fit(stock, optimum.point)
     stuck = limited(parameters, optimum.point.values) & ~parameters.is_sd
     names = tuple(parameters.names[i] for i in np.flatnonzero(stuck))
     return replace(
         result,
-        checks=(convergence(optimum.converged), bounds(names, result.estimate)),
+        checks=(
+            convergence(optimum.converged, optimum.bettered_by),
+            bounds(names, result.estimate),
+        ),
         tables={"predicted_index": _predicted(stock, optimum.point, whole)},
     )
 
@@ -98,13 +96,10 @@ def _predicted(stock: Stock, point: Point, whole: Series) -> pd.DataFrame:
 def restart(
     fit: Fit, data: StockData, settings: StateSpaceSettings, starts: int, rng: np.random.Generator
 ) -> Sample:
-    """Each parameter starts between a tenth and ten times its default, evenly in the logarithm."""
     stock = stock_of(data.require_series(), settings)
-    parameters = stock.parameters
-    search = Search(stock.records.model, parameters)
+    search = Search(stock.records.model, stock.parameters)
     rows = []
-    for shift in rng.uniform(-_START_RANGE, _START_RANGE, (starts, len(parameters.names))):
-        optimum = search.from_start(shifted(parameters, shift))
+    for optimum in map(search.from_start, random_starts(stock.parameters, starts, rng)):
         if optimum is not None and optimum.converged:
             rows.append(Sample(point_fit(stock, optimum.point).estimate.quantities))
     lost = starts - len(rows)

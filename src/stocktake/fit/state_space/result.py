@@ -89,7 +89,10 @@ def _with_uncertainty(result: Fit, stock: Stock, found: Estimate, rng: np.random
     forecast = Forecast(stock, uncertainty)
     unchanged = forecast.catch(1.0 if result.value("f_last") > 0 else 0.0)
     intervals["catch_at_f_last"] = interval(float(unchanged[0]), float(log_se(unchanged[1:])))
-    catches = {"catch_at_f_last": float(unchanged[0]), **forecast.advice(stock.settings.advice)}
+    advice = dict.fromkeys(ADVICE, math.nan)
+    if result.verdict != "fail":
+        advice = forecast.advice(stock.settings.advice)
+    catches = {"catch_at_f_last": float(unchanged[0]), **advice}
     draws = pool(uncertainty.draws(stock, rng)) if result.gives("msy") else Sample()
     return replace(
         result,
@@ -128,8 +131,8 @@ def _effort(stock: Stock, result: Fit) -> Array:
 
 def _unavailable(result: Fit, stock: Stock, found: Estimate) -> dict[str, str]:
     reasons = {name: TOO_NOISY for name in result.estimate.quantities if not result.gives(name)}
-    if found.covariance is None:
-        reasons |= dict.fromkeys(ADVICE, _NO_ERRORS)
+    if result.verdict == "fail":
+        reasons |= dict.fromkeys(ADVICE, "No advice rests on a fit that fails a check.")
     if result.dynamics is None:
         reasons["projection"] = _NO_ERRORS if found.covariance is None else TOO_NOISY
     if stock.effort_q is None:

@@ -66,6 +66,9 @@ class Uncertainty:
             own = factor.correlate(rng.standard_normal((_DRAWS_AT_ONCE, len(self.states))))
             values = self.values + normal @ self.value_moves
             block = stock.sample(values, self.states + normal @ self.state_moves + own)
+            # Later stages work out status through time from these two.
+            paths = {name: block.trajectories[name] for name in ("biomass", "f")}
+            block = Sample(block.quantities, paths)
             usable = np.isfinite(block["msy"] + block["b_bmsy"] + block["f_fmsy"])
             blocks.append(block.without(~usable, "too much process noise for reference points"))
         return blocks
