@@ -105,6 +105,14 @@ def test_a_draw_that_starts_rebuilt_is_no_success_if_the_plan_then_destroys_it()
     assert row[["outcome", "p_recovered", "p_collapsed"]].tolist() == ["collapsed", 0, 1]
 
 
+def test_the_best_split_of_a_small_and_a_large_stock_spares_a_draw_that_is_late():
+    # Alternation too rebuilds the estimate in a year, but would take a late draw whole.
+    fit = fitted(estimate=sample(biomass=450), draws=sample(np.full(200, 0.3), biomass=400))
+    rows = strategies(fit, stocks=({"r": 0.5, "K": 12_000, "biomass": 8000}, FITTED))
+    assert rows.loc[["alternate", "best_split"], "years"].tolist() == [1, 1]
+    assert rows.loc[["alternate", "best_split"], "p_recovered"].tolist() == [0, 1]
+
+
 def test_process_noise_puts_alternation_at_risk_and_follows_the_seed():
     fit = fitted(draws=sample(np.full(400, 0.3), process_sd=0.1))
     first, again, other = (strategies(fit, seed=seed)["p_collapsed"] for seed in (1, 1, 2))

@@ -78,9 +78,9 @@ def best_split(pair: Pair, horizon: int) -> Schedule:
     first = _search(pair, horizon)[:, None]
     catches = constant(pair.total * pair.msy / pair.msy.sum(), horizon).copy()
     catches[: len(first)] = np.stack([first, pair.total - first], axis=1)
-    # A plain schedule is preferred where it does as well. Only the status quo holds a balance.
+    # The search can slip off an exact balance, or miss a schedule that overshoots K.
     plain = (constant(pair.landings, horizon), *(alternating(pair, horizon, i) for i in (0, 1)))
-    return min(map(Schedule, (*plain, catches)), key=lambda schedule: _rank(pair, schedule))
+    return min(map(Schedule, (catches, *plain)), key=lambda schedule: _rank(pair, schedule))
 
 
 def smallest_cut(pair: Pair, horizon: int) -> tuple[float, Schedule]:
