@@ -47,5 +47,5 @@ def test_the_advice_heads_the_report(project):
 
 def test_an_equilibrium_fit_gives_no_advice_and_says_why(project):
     page = (project / "results/static/report.html").read_text(encoding="utf-8")
-    assert "No advice can be given. Model only cannot be projected. An equilibrium fit" in page
+    assert "No advice on catch can be given. Model only cannot be projected. An equilibrium" in page
     assert published(project, "static", "advice")["catch"].isna().all()

@@ -6,6 +6,7 @@ import pandas as pd
 from stocktake.config.advice import ENSEMBLE, advice_rule
 from stocktake.config.assessment import Assessment
 from stocktake.core.findings import Findings
+from stocktake.core.fit import Fit
 from stocktake.core.wording import ratio
 from stocktake.simulate.basis import Basis
 from stocktake.simulate.constant_catch import kobe_matrix, rebuilding_plan
@@ -27,8 +28,10 @@ def _row(
     return pd.DataFrame([row])
 
 
-def no_advice(reason: CannotProjectError, settings: Assessment, previous: float) -> Findings:
-    return {"advice": _row(settings, "", np.nan, previous, f"No advice can be given. {reason}")}
+def no_advice(fit: Fit, reason: Exception, settings: Assessment, previous: float) -> Findings:
+    """A sound fit that cannot be projected may still bear advice on effort."""
+    what = "advice" if fit.verdict == "fail" else "advice on catch"
+    return {"advice": _row(settings, "", np.nan, previous, f"No {what} can be given. {reason}")}
 
 
 def _caveat(basis: Basis, policy: Policy) -> str:
@@ -61,7 +64,7 @@ def advise(basis: Basis, previous: float) -> Findings:
     try:
         policy = as_quota(policy_of(rule, basis), basis)
     except CannotProjectError as error:
-        findings = no_advice(error, settings, previous)
+        findings = no_advice(basis.fit, error, settings, previous)
     else:
         sentence, catch = _sentence(basis, describe(rule, basis), policy), policy.first_catch or 0.0
         findings = {"advice": _row(settings, str(basis.year), catch, previous, sentence)}

@@ -59,5 +59,5 @@ def simulate(
         basis = basis_of(lead, sources, settings, dataset or Dataset(), seed, assessment)
         advice = advise(basis, last)
     except CannotProjectError as error:
-        advice = no_advice(error, settings, last)
+        advice = no_advice(lead, error, settings, last)
     return merge([*parts, {"status": status_row(lead)}, _of(lead, advice)])
