@@ -1,7 +1,5 @@
 """From the user's files to a working project, and the account that `check` and the report give."""
 
-from types import SimpleNamespace
-
 import pytest
 
 from stocktake.cli.check import check_project
@@ -138,7 +136,7 @@ def test_check_and_the_report_give_the_same_account(desk, capsys):
     capsys.readouterr()
     check_project(desk.folder / "my stock")
     screen = capsys.readouterr().out
-    (table,) = reading.blocks(SimpleNamespace(findings=desk.series(content).findings))
+    (table,) = reading.file_tables(desk.series(content).findings)
     shown = [row[1].text for row in table.rows]
     assert {"UTF-8", "2", "2000–2011", "a total or summary (row 15)"} <= set(shown)
     assert all(text in screen for text in shown) and "\x1b[2J" not in screen

@@ -179,7 +179,7 @@ def _totals(block: Block, position: int) -> Mask:
     texts = unmarked(marked)
     stems = texts.str.replace(r"(?i) (sub)?total$", "", regex=True)
     total = texts.str.fullmatch(TOTAL_LABEL) | ((stems != texts) & stems.isin(texts))
-    others = (~total & (texts != "")).any()
+    others = bool((~total & (texts != "")).any())
     return for_rows(total & others, codes)
 
 

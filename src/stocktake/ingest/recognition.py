@@ -142,7 +142,7 @@ def _is_logbook(block: Block, matching: headers.Matching, found: set[str]) -> bo
         dated = list(origin.positions)
     if not dated or "stock" in found:
         return False
-    return bool(found & {"vessel", "trip", "gear", "crew"}) or block.cells.duplicated(dated).any()
+    return bool(found & {"vessel", "trip", "gear", "crew"} or block.cells.duplicated(dated).any())
 
 
 def _logbook(table: Recognised, block: Block, found: set[str]) -> None:
