@@ -74,6 +74,11 @@ class Report(Page):
         fits = [fit for fit in self.fits if fit.verdict != "fail"]
         return sorted(fits, key=lambda fit: fit is not self.lead)
 
+    @cached_property
+    def filled_years(self) -> list[float]:
+        indices = self.series.indices if self.series else ()
+        return [year for index in indices for year in index.years[index.filled]]
+
     def style(self, fit: Fit) -> dict[str, Any]:
         """A model's colour, dash and label, the same in every figure."""
         label = f"{fit.model} (failed)" if fit.verdict == "fail" else fit.model

@@ -94,6 +94,13 @@ def band(axes: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: s
     axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
 
 
+def mark_filled(axes: Axes, x: ArrayLike, y: ArrayLike, filled: ArrayLike) -> None:
+    """Hollow out the points that rest on an index value that was not measured."""
+    if np.any(filled):
+        points = np.asarray(x)[np.asarray(filled)], np.asarray(y)[np.asarray(filled)]
+        axes.plot(*points, "o", mfc="white", mec=INK, zorder=3, label="index filled in")
+
+
 def reference_line(axes: Axes, level: float = 1.0) -> None:
     axes.axhline(level, color=MUTED, linewidth=0.8, zorder=1)
 

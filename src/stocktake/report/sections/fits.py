@@ -34,6 +34,8 @@ def _fitted(report: Report, fits: list[Fit], rows: pd.DataFrame) -> Figure:
         mine = rows[rows["series"] == name]
         seen = mine.drop_duplicates(["time", "observed"])
         panel.plot(seen["time"], seen["observed"], "o", color=plotting.INK, label="observed")
+        filled = seen["time"].isin(report.filled_years) & (name != "catch")
+        plotting.mark_filled(panel, seen["time"], seen["observed"], filled)
         for fit in fits:
             line = mine[mine["model"] == fit.model]
             if len(line):

@@ -67,6 +67,8 @@ def blocks(report: Report) -> list[Block]:
     caption += f", with the 95% band of {fits[0].model}." if len(fits[0].draws) else "."
     if len(observed) and len(observed) == len(first.catch):
         axes.plot(observed, first.catch, "o", color=plotting.INK, alpha=0.7, label="observed")
+        filled = np.isin(first.times, report.filled_years)
+        plotting.mark_filled(axes, observed, first.catch, filled)
         last = {"marker": "D", "ms": 7, "mfc": "white", "mec": plotting.INK, "linestyle": ""}
         axes.plot(observed[-1], first.catch[-1], label=first.periods[-1], **last)
         seen = {"period": first.periods, "fishing": observed, "catch": first.catch}
