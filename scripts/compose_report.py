@@ -2,8 +2,7 @@ from stocktake.config.assessment import Assessment
 from stocktake.core.data import read_dataset
 from stocktake.core.findings import merge, read_findings
 from stocktake.core.store import fits_by_stock
-from stocktake.report.pages import many_stocks_report, stock_report
-from stocktake.report.summary import SUMMARISED
+from stocktake.report.pages import OF_MANY_STOCKS, many_stocks_report, stock_report
 from stocktake.workflow.job import running
 
 with running(globals()) as job:
@@ -15,6 +14,6 @@ with running(globals()) as job:
         findings = merge([dataset.findings, read_findings(*job.inputs("findings"))])
         document = stock_report(folder, name, settings, fits, dataset, findings)
     else:
-        findings = dataset.findings | read_findings(*job.inputs("findings"), only=SUMMARISED)
+        findings = dataset.findings | read_findings(*job.inputs("findings"), only=OF_MANY_STOCKS)
         document = many_stocks_report(folder, name, settings, findings)
     document.write(job.output("document"))

@@ -3,9 +3,12 @@ def has_one_stock(assessment):
 
 
 def findings_of(assessment, chunks=None):
-    """The findings of the stages that work on chunks of stocks."""
+    """The findings on the whole assessment, then those on each chunk of stocks."""
     stages = ["economics", "simulate"] if plan[assessment].has_economics else ["simulate"]
-    return [
+    whole = ["record"]
+    if plan.project.previous_release:
+        stages, whole = [*stages, "audit/changes"], [*whole, "history"]
+    return [f"results/{assessment}/audit/{name}.json" for name in whole] + [
         f"results/{assessment}/{stage}/{chunk}.json"
         for chunk in chunks or plan.chunks(assessment)
         for stage in stages

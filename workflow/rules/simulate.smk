@@ -4,6 +4,7 @@ rule simulate_biomass:
         data=data_folders,
         fits=diagnosed_fits,
         draws=all_draws,
+        last_advice="results/{assessment}/audit/last_advice.json" if plan.project.previous_release else [],
     output:
         findings="results/{assessment}/simulate/{chunk}.json",
         receipt="results/{assessment}/receipts/simulate_biomass/{chunk}.json",
@@ -15,6 +16,7 @@ rule simulate_biomass:
     params:
         settings=settings_of("units", "economics", "advice", "projections"),
         seed=plan.seed,
+        has_last_advice=bool(plan.project.previous_release),
         code=code_digest("simulate"),
     script:
         "../../scripts/simulate_biomass.py"

@@ -72,7 +72,8 @@ class Source(Settings):
     licence: str | None = None
     """The terms on which they may be used."""
     confidential: bool = False
-    """Record the file by its hash alone, and keep its rows out of reports and releases."""
+    """A release records the file by its hash alone. A logbook's trips and vessel ids also stay
+    out of every report; the totals by year, fleet or country in any other table do not."""
 
     @model_validator(mode="before")
     @classmethod

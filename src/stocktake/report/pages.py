@@ -17,7 +17,11 @@ from stocktake.report.compose import compose, document, own_sections
 from stocktake.report.context import Page, Report
 from stocktake.report.document import Cell, Document, Section
 from stocktake.report.overview import most_depleted, overview
-from stocktake.report.summary import summary_rows
+from stocktake.report.sections import audit_record, changes
+from stocktake.report.summary import SUMMARISED, summary_rows
+
+OF_MANY_STOCKS = (*SUMMARISED, *changes.TABLES, *audit_record.TABLES)
+"""The findings that the report of many stocks reads."""
 
 
 def stock_folder(stock: str) -> str:
@@ -47,10 +51,13 @@ def many_stocks_report(
     links = [f"stocks/{stock_folder(stock)}/report.html" for stock in rows["stock"]]
     rows = rows.assign(about=rows["model"], link=links if settings.report.stock_pages else "")
     *glance, every_stock = overview(Page(folder, settings.is_simulated), rows)
+    changed = changes.since(findings, changes.many_stocks_blocks(findings))
     body = [
         Section("overview", "How the stocks stand", glance),
         *own_sections(settings),
         Section("stocks", "Every stock", [every_stock]),
+        *([Section("changes", changes.TITLE, changed)] if changed else []),
+        Section("audit_record", audit_record.TITLE, audit_record.record_blocks(findings)),
     ]
     sheet = [body[:1], [Section("", "The most depleted stocks", [most_depleted(rows)])]]
     return document(settings, settings.title or name, "Stock assessments", body, sheet)
