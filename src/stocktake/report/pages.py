@@ -17,7 +17,7 @@ from stocktake.report.compose import compose, document, own_sections
 from stocktake.report.context import Page, Report
 from stocktake.report.document import Cell, Document, Section
 from stocktake.report.overview import most_depleted, overview
-from stocktake.report.sections import audit_record, changes
+from stocktake.report.sections import audit_record, changes, reading
 from stocktake.report.summary import SUMMARISED, summary_rows
 
 OF_MANY_STOCKS = (*SUMMARISED, *changes.TABLES, *audit_record.TABLES)
@@ -57,6 +57,7 @@ def many_stocks_report(
         *own_sections(settings),
         Section("stocks", "Every stock", [every_stock]),
         *([Section("changes", changes.TITLE, changed)] if changed else []),
+        Section("reading", reading.TITLE, reading.file_tables(findings)),
         Section("audit_record", audit_record.TITLE, audit_record.record_blocks(findings)),
     ]
     sheet = [body[:1], [Section("", "The most depleted stocks", [most_depleted(rows)])]]
