@@ -169,6 +169,9 @@ def _trips(main: Linked, gears: Linked) -> pd.DataFrame:
         else:
             totals = gears.frame["effort"].groupby(gears.trip).sum(skipna=False)
             rows["effort"] = totals.reindex(main.trip).to_numpy()
-    by_trip = rows.assign(row=rows.index).groupby(main.trip)
+    rows = rows.assign(row=rows.index)
+    if np.array_equal(main.trip, np.arange(len(rows))):
+        return rows.reset_index(drop=True).assign(disagree=False)
+    by_trip = rows.groupby(main.trip)
     # A trip's effort may be repeated on each of its rows, or given on only one.
     return by_trip.first().assign(disagree=by_trip["effort"].max() > by_trip["effort"].min())

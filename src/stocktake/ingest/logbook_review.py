@@ -16,6 +16,7 @@ from stocktake.ingest.logbook_tables import (
     REMOVALS,
     by_month,
     month_numbers,
+    once_a_trip,
     period_labels,
 )
 from stocktake.ingest.table import quoted
@@ -150,7 +151,9 @@ def _bare(label: str) -> str:
 def describe(dataset: Dataset, *, confidential: bool) -> None:
     """The numbers of Zhang and Smith's table 2 and figures 2 and 3."""
     logbook = dataset.tables[LOGBOOK.name]
-    trips = logbook.groupby("trip")[["catch", "effort"]].sum()
+    amounts = ["catch", "effort"]
+    whole = once_a_trip(logbook, []) is logbook
+    trips = logbook[amounts] if whole else logbook.groupby("trip")[amounts].sum()
     trips["cpue"] = trips["catch"] / trips["effort"]
     summary = trips.agg(["mean", "std", "min", "max"]).T.reset_index()
     summary.columns = pd.Index(["variable", "mean", "sd", "minimum", "maximum"])
@@ -160,7 +163,7 @@ def describe(dataset: Dataset, *, confidential: bool) -> None:
         month=month_numbers(logbook["date"]),
         owner=np.where(named, -1 - logbook["vessel"].cat.codes.astype(np.int64), logbook["trip"]),
     )
-    months, cells = _totals(logbook, ["month"]), _totals(logbook, ["gear", "area"])
+    months, cells = (_totals(logbook, by, confidential) for by in (["month"], ["gear", "area"]))
     if confidential:
         summary[["minimum", "maximum"]] = np.nan
         for table in (months, cells):
@@ -195,10 +198,9 @@ def describe(dataset: Dataset, *, confidential: bool) -> None:
     )
 
 
-def _totals(logbook: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    return logbook.groupby(by).agg(
-        trips=("trip", "nunique"),
-        owners=("owner", "nunique"),
-        catch=("catch", "sum"),
-        effort=("effort", "sum"),
-    )
+def _totals(logbook: pd.DataFrame, by: list[str], owners: bool) -> pd.DataFrame:
+    groups = logbook.groupby(by)
+    totals = groups[["catch", "effort"]].sum()
+    distinct = once_a_trip(logbook, by)
+    totals["trips"] = (groups if distinct is logbook else distinct.groupby(by)).size()
+    return totals.assign(owners=groups["owner"].nunique()) if owners else totals

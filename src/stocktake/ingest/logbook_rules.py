@@ -13,7 +13,7 @@ from stocktake.core.errors import InputError
 from stocktake.core.wording import count, listing
 from stocktake.ingest.account import add_findings
 from stocktake.ingest.logbook_files import NO_TRIP, Linked, Records
-from stocktake.ingest.logbook_tables import SET_ASIDE, Codes, month_numbers
+from stocktake.ingest.logbook_tables import SET_ASIDE, Codes, month_numbers, once_a_trip
 from stocktake.ingest.table import quoted
 
 # A row gets the first of these that applies to it. They are published.
@@ -55,8 +55,8 @@ def _first(size: int, rules: dict[str, ArrayLike], earlier: Codes | None = None)
     """For each row, the first outcome that applies."""
     found = np.zeros(size, dtype=np.int64) if earlier is None else earlier.copy()
     for reason, applies in rules.items():
-        code = OUTCOMES.index(reason)
-        found[np.asarray(applies, dtype=bool) & ((found == USED) | (found > code))] = code
+        code, at = OUTCOMES.index(reason), np.flatnonzero(np.asarray(applies, dtype=bool))
+        found[at[(found[at] == USED) | (found[at] > code)]] = code
     return found
 
 
@@ -65,6 +65,8 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     size = len(trips)
 
     def total(rows: Linked, values: ArrayLike) -> Array:
+        if rows is records.main and len(rows.trip) == size:
+            return floats(values)
         known = rows.trip != NO_TRIP
         return floats(np.bincount(rows.trip[known], floats(values)[known], size))
 
@@ -95,7 +97,7 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
 
     usable = placed & (_inherited(parts, fate) == USED)
     pieces = pd.DataFrame({"trip": parts.trip, "gear": gear, "area": area})[usable]
-    pieces = pieces.drop_duplicates()
+    pieces = once_a_trip(pieces, ["gear", "area"])
     shares = np.bincount(pieces["trip"], minlength=size)
     rare = _rare_gears(pieces, source.min_gear_trips)
     pieces = pieces[~pieces["gear"].isin(rare)].sort_values("trip", kind="stable")
@@ -104,7 +106,7 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     chosen = trips.iloc[trip]
     logbook = pieces.assign(
         date=chosen["date"].to_numpy(),
-        vessel=pd.Categorical(chosen["vessel"].astype("str").fillna("")),
+        vessel=_named(chosen["vessel"]),
         catch=catch[trip] / shares[trip],
         effort=floats(chosen["effort"]) / shares[trip],
         row=chosen["row"].to_numpy(),
@@ -123,6 +125,15 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     dated = trips["date"].notna().to_numpy()
     logged = pd.Series(catch[dated]).groupby(month_numbers(trips["date"][dated])).sum()
     return Outcome(logbook, logged, fate, rows, rare, absent)
+
+
+def _named(vessels: pd.Series) -> "pd.Categorical[str]":
+    """The vessels that occur, in order of name, with "" for an unknown one."""
+    found = pd.Categorical(vessels)
+    names = pd.Index([*found.categories, ""], dtype="str")
+    present = np.bincount(found.codes.astype(np.int64) % len(names), minlength=len(names)) > 0
+    kept = names[present].sort_values()
+    return pd.Categorical.from_codes(kept.get_indexer(names)[found.codes], kept)
 
 
 def _inherited(rows: Linked, fate: Codes) -> Codes:
@@ -148,7 +159,7 @@ def _targets(lines: Linked, names: list[str]) -> tuple[Mask, list[str]]:
 
 def _rare_gears(pieces: pd.DataFrame, fewest: int) -> dict[str, int]:
     """The commonest gear always stays, so that a small logbook is not emptied."""
-    trips = pieces.drop_duplicates(["trip", "gear"])["gear"].value_counts()
+    trips = once_a_trip(pieces, ["gear"])["gear"].value_counts()
     rare = trips[(trips > 0) & (trips < min(fewest, trips.max()))]
     return dict(sorted((str(gear), int(how_many)) for gear, how_many in rare.items()))
 

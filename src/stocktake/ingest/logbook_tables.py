@@ -46,6 +46,13 @@ def month_numbers(dates: pd.Series) -> Codes:
     return dates.to_numpy().astype("datetime64[M]").astype(np.int64) + _EPOCH
 
 
+def once_a_trip(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    """The first row of each trip for each value of `by`. Mostly a trip has only one."""
+    if (np.diff(rows["trip"]) > 0).all():
+        return rows
+    return rows.drop_duplicates(["trip", *by])
+
+
 def period_labels(numbers: Iterable[int], months: int = 1) -> tuple[str, ...]:
     """Such as 1998, 1998-Q1 or 1998-03, for periods of so many months."""
     form = {1: "{0}-{1:02d}", 3: "{0}-Q{1}", 12: "{0}"}[months]
