@@ -24,9 +24,16 @@ FILLED = (INTERPOLATED, ASSUMED)
 FLEET_EFFORT = Schema(
     "fleet_effort",
     1,
-    {"year": "int64", "fleet": "str"}
-    | dict.fromkeys(("catch", "effort", "cpue", "standard_effort", "fishing_power"), "float64")
-    | {"survey_basis": "str"},
+    {
+        "year": "int64",
+        "fleet": "str",
+        "catch": "float64",
+        "effort": "float64",
+        "cpue": "float64",
+        "standard_effort": "float64",
+        "fishing_power": "float64",
+        "survey_basis": "str",
+    },
     key=("year", "fleet"),
 )
 

@@ -158,13 +158,8 @@ def _curves(report: Report, fits: list[Fit]) -> Figure:
         axes.vlines(*mey, color=style["color"], linewidth=2.5, alpha=0.7)
         axes.plot(at["open_access", "effort"], at["open_access", "cost"], "o", c=style["color"])
         if fit is fits[0] and np.isfinite(at.get(("now", "revenue"), np.nan)):
-            look = {
-                "ms": 7,
-                "mfc": "white",
-                "mec": plotting.INK,
-                "label": present_period(report, fit),
-            }
-            axes.plot(at["now", "effort"], at["now", "revenue"], "D", **look)
+            now, label = (at["now", "effort"], at["now", "revenue"]), present_period(report, fit)
+            axes.plot(*now, "D", ms=7, mfc="white", mec=plotting.INK, label=label)
             heights += [at["now", "revenue"], at["now", "cost"]]
     axes.plot([0, furthest], [0, terms["cost"] * furthest], color=plotting.INK, lw=1, label="cost")
     axes.set(xlabel=_label("Effort", terms, "effort"), xlim=(0, furthest))
