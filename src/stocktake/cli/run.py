@@ -1,5 +1,6 @@
 """`stocktake run`: Snakemake on the bundled workflow, with a progress bar for its chatter."""
 
+import errno
 import re
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from stocktake.cli.summary import show_summary
 from stocktake.config.project import CONFIG_FILE
 from stocktake.core.errors import InputError
 from stocktake.workflow.software import bundle
-from stocktake.workflow.workspace import ERROR_MARK, NOTE_MARK
+from stocktake.workflow.workspace import ERROR_MARK, NOTE_MARK, explain
 
 # With these, Snakemake's own output is what the user asked for.
 _SHOWN_AS_IS = re.compile(
@@ -22,6 +23,8 @@ _SHOWN_AS_IS = re.compile(
     r"|report|unlock|verbose|printshellcmds|version|delete-.*|cleanup-.*|archive|touch)(=.*)?|-n[a-z]+"
 )
 _SETS_CORES = re.compile(r"-[cj](\d+|all)?|--(cores|jobs|profile)(=.*)?")
+# Snakemake meets a full or read-only disk too, and answers with tracebacks.
+_CANNOT_WRITE = re.compile(rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT}|{errno.EROFS})\]")
 _TAIL = 40
 
 
@@ -54,6 +57,8 @@ def _follow(lines: Iterable[str], progress: Progress) -> tuple[list[str], list[s
         tail.append(line)
         if line.startswith(ERROR_MARK):
             errors.append(line.removeprefix(ERROR_MARK))
+        elif match := _CANNOT_WRITE.search(line):
+            errors.append(explain(OSError(int(match[1]), "")))
         elif line.startswith(NOTE_MARK):
             err.print(line)
         elif match := re.fullmatch(r"total +(\d+)", line):
