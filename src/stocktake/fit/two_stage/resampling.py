@@ -21,6 +21,8 @@ from stocktake.standardise.logbook_within import coefficients, demean, resample,
 
 # How many numbers the first stages of one batch may hold at a time.
 _BATCH_NUMBERS = 4_000_000
+# Larger batches are slower, as their sums outgrow the processor's cache.
+_LARGEST_BATCH = 100
 _FEWEST_TO_CENTRE = 10
 
 
@@ -36,7 +38,7 @@ class Replicates:
 def weight_batches(problem: Problem, replicates: int, rng: np.random.Generator) -> Iterator[Array]:
     trips = problem.trips
     each = trips.units + trips.width * (4 * trips.width + trips.periods)
-    size = max(_BATCH_NUMBERS // each, 1)
+    size = min(max(_BATCH_NUMBERS // each, 1), _LARGEST_BATCH)
     for done in range(0, replicates, size):
         yield resample(trips, min(size, replicates - done), rng)
 
