@@ -1,6 +1,7 @@
 """Finding the table in a file, and its columns in the table."""
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from tests.ingest.desk import FLEETS, TRIPS, facts, notices, set_aside, values
@@ -96,7 +97,7 @@ def test_a_row_of_spaced_columns_with_a_cell_missing_is_refused(desk):
         ("year,catch per day,Catch (kg/day),index", "no column is recognised as catch"),
         ("year,catch,CPUE (log),price", "no column is recognised as effort or an index"),
         ("year,catch,sst,price", "no column is recognised as effort or an index"),
-        ("1999,1,2,3", "no column is recognised as year or catch"),
+        ("1999,1,2,3", "There are no headers"),
     ],
 )
 def test_a_doubtful_header_is_refused_with_the_setting_that_decides(desk, header, message):
@@ -128,6 +129,23 @@ def test_two_tables_in_a_sheet_need_a_range(desk):
     beside = [[*row, None, *row] for row in ROWS]
     assert "`range`" in desk.refusal(beside, "a.xlsx")
     assert len(values(desk.series(beside, "a.xlsx", range="E:G"), "catch")) == 3
+
+
+def test_figures_that_go_on_below_the_range_are_pointed_out(desk):
+    assert "go on in row 4" in notices(desk.series(CLEAN, range="A1:C3"))
+    assert not notices(desk.series(CLEAN, range="A1:C4"))
+
+
+def test_a_file_with_no_header_keeps_its_first_row(desk):
+    content = CLEAN.partition("\n")[2]
+    assert '"column A"' in desk.refusal(content)
+    columns = {"year": "column A", "catch": "column B", "index": "column C"}
+    assert values(desk.series(content, columns=columns), "catch")[2000] == 10.5
+
+
+def test_years_that_pandas_saved_as_its_index_are_read(desk):
+    frame = pd.DataFrame({"catch": [1, 2], "effort": 3}, pd.RangeIndex(2000, 2002, name="year"))
+    assert values(desk.series(frame.to_parquet()), "catch") == {2000: 1, 2001: 2}
 
 
 def test_two_likely_sheets_need_a_choice(desk):

@@ -55,6 +55,7 @@ class Block:
     delimiter: str | None = None
     rows: dict[int, np.ndarray] = field(default_factory=dict)
     """Row numbers of the columns that were rows of their own in the file."""
+    header_row: int | None = None
 
     _distinct: dict[int, tuple[np.ndarray, pd.Series]] = field(default_factory=dict, init=False)
 

@@ -156,7 +156,9 @@ def locate(block: Block, header: str, setting: str, matching: Matching) -> int |
 
 def headers_found(block: Block) -> str:
     titles = [quoted(title) for title in block.headers.values() if title]
-    return f"The headers are {listing(titles, 20)}." if titles else "The file has no headers."
+    if not titles:
+        return 'There are no headers, so the columns go by "column A", "column B" and so on.'
+    return f"The headers are {listing(titles, 20)}."
 
 
 def match(block: Block, spec: TableSpec, source: Source) -> Matching:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -39,8 +40,13 @@ def under_header(grid: Grid, spec: TableSpec, source: Source, account: Account) 
         return score, not numeric[number], sum(map(bool, row)), above_numbers[number]
 
     number = max(head, key=merit)
+    records = [n for n in head if is_record(head[n])]
+    if records and records[0] <= number and not merit(number)[0]:
+        # No header: the config must name the columns by their letters.
+        number = records[0] - 1
+        head[number] = [""] * grid.cells.shape[1] if number not in head else head[number]
     above = [n for n in head if n < number]
-    figures = [n for n in above if _is_record(head[n])]
+    figures = [n for n in records if n < number]
     if len(figures) > 1 or (figures and figures[0] == above[-1]):
         raise InputError(
             f"{account.place}, row {spans(figures)}: there are figures above the header in row "
@@ -49,16 +55,18 @@ def under_header(grid: Grid, spec: TableSpec, source: Source, account: Account) 
     headers = head[number]
     if above and above[-1] == number - 1:
         headers = _with_upper_row(headers, head[number - 1])
-    account.facts["header row"] = str(number)
+    headed = any(headers)
+    account.facts["header row"] = str(number) if headed else "none"
     account.put_aside(above, "above the header")
     block = Block(
         grid.cells.loc[number + 1 :], dict(zip(map(int, grid.cells.columns), headers, strict=True))
     )
     block.delimiter = grid.delimiter
+    block.header_row = number if headed else None
     return block.only(~blank_rows(block.cells))
 
 
-def _is_record(row: list[str]) -> bool:
+def is_record(row: list[str]) -> bool:
     filled = [cell for cell in row if cell]
     dated = any(year_in_header(cell[:4]) for cell in filled[:2])
     return dated and sum(map(is_number, filled)) > max(1, len(filled) / 2)
@@ -76,9 +84,10 @@ def _with_upper_row(headers: list[str], upper: list[str]) -> list[str]:
     return joined
 
 
-def without_row_names(grid: Grid, block: Block, header: int, account: Account) -> Block:
+def without_row_names(grid: Grid, block: Block, account: Account) -> Block:
     """R writes a name at the start of each row, and no header for it."""
-    if grid.widths is None or not len(block.cells) or len(block.cells.columns) < 2:
+    header = block.header_row
+    if grid.widths is None or header is None or not len(block.cells) or len(block.headers) < 2:
         return block
     if grid.widths[header] != len(block.headers) - 1 or grid.widths.iloc[-1] == grid.widths[header]:
         return block
@@ -88,14 +97,14 @@ def without_row_names(grid: Grid, block: Block, header: int, account: Account) -
     grid.widths[header] += 1
     account.facts["first column"] = "row numbers, with no header"
     titles = ["", *list(block.headers.values())[:-1]]
-    return Block(block.cells, dict(zip(block.headers, titles, strict=True)), block.delimiter)
+    return replace(block, headers=dict(zip(block.headers, titles, strict=True)))
 
 
-def misshapen(grid: Grid, block: Block, header: int) -> np.ndarray:
+def misshapen(grid: Grid, block: Block) -> np.ndarray:
     """The rows whose cells cannot be lined up with the headers."""
     if grid.widths is None:
         return np.array([], dtype=int)
-    width = grid.widths[header]
+    width = grid.widths[block.header_row] if block.header_row else grid.widths.mode().max()
     beyond = block.cells.loc[:, width:]
     wrong = ~blank_rows(beyond) if beyond.shape[1] else np.zeros(len(beyond), dtype=bool)
     if grid.delimiter == " ":

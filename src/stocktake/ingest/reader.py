@@ -73,8 +73,7 @@ def _refuse_headers(
         faults = [*faults, (f"no column is recognised as {listing(lacking, last='or')}", remedy)]
     if faults and sheet.decoded and sheet.decoded.basis == "guessed":
         faults.append(_unknown_encoding(sheet.decoded.encoding))
-    row = sheet.account.facts.get("header row")
-    rows = [int(row)] if row else []
+    rows = [sheet.block.header_row] if sheet.block.header_row else []
     raise_together([Problem(sheet.account.place, what, remedy, rows) for what, remedy in faults])
 
 
@@ -98,7 +97,7 @@ def _records(
     if grid is None:
         return block, []
     block = layout.without_margins(block, time, labels, list(dict.fromkeys(amounts)), account)
-    wrong = layout.misshapen(grid, block, int(account.facts["header row"]))
+    wrong = layout.misshapen(grid, block)
     if len(short := layout.short_rows(grid, block)):
         account.facts["rows that end early"] = f"{spans(short)}; their last cells are blank"
     if not len(wrong):

@@ -52,10 +52,19 @@ def open_sheet(source: Source, spec: TableSpec, root: Path) -> Sheet:
 
 def _from_grid(grid: Grid, source: Source, spec: TableSpec, account: Account) -> Sheet:
     account.facts |= grid.facts | ({"range": source.range} if source.range else {})
-    grid = grid.within(source.range)
+    whole, grid = grid, grid.within(source.range)
     block = layout.under_header(grid, spec, source, account)
-    header = int(account.facts["header row"])
-    return Sheet(layout.without_row_names(grid, block, header, account), account, grid)
+    after = int(grid.cells.index[-1]) + 1
+    if any(
+        map(
+            layout.is_record,
+            Grid(whole.cells.loc[after:after, grid.cells.columns]).head(1).values(),
+        )
+    ):
+        account.notices.append(
+            f"In {account.place}, figures go on in row {after}, below `range`, and are not read."
+        )
+    return Sheet(layout.without_row_names(grid, block, account), account, grid)
 
 
 def _from_workbook(
@@ -118,9 +127,14 @@ def _from_parquet(data: bytes, source: Source) -> Block:
         unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
         limits.hold_unpacked(source.path, len(data), unpacked)
         table = file.read(use_threads=False)
+        # pandas stores an index of consecutive years as a description, not as a column.
+        for index in (table.schema.pandas_metadata or {}).get("index_columns", []):
+            if isinstance(index, dict) and index.get("name"):
+                years = index["start"] + index["step"] * np.arange(len(table))
+                table = table.append_column(str(index["name"]), [years])
         columns = [_simple(column) for column in table.columns]
         cells = pa.table(columns, names=[str(i) for i in range(len(columns))]).to_pandas()
-    except (pa.ArrowException, OSError, ValueError) as error:
+    except (pa.ArrowException, OSError, KeyError, TypeError, ValueError) as error:
         raise content.damaged(source.path) from error
     cells = cells.set_axis(range(len(columns)), axis=1).set_axis(np.arange(len(cells)) + 1)
     return Block(cells, dict(enumerate(map(shown, table.column_names))))
