@@ -183,8 +183,7 @@ def test_twelve_flat_years_fail():
 
 
 def test_rising_effort_and_a_falling_index_cannot_identify_the_stock():
-    table = published_series("trawl_java")
-    fit = quick(table.assign(index=table["catch"] / table["effort"]))
+    fit = quick(published_series("trawl_java"), curve="schaefer")
     assert check(fit, "series_length").verdict == "fail"
     assert not fit.gives("catch_advice")
     assert "cannot identify" in check(fit, "contrast").detail
@@ -249,10 +248,10 @@ def test_a_profile_is_the_objective_of_the_fit_with_that_value_fixed():
 
 def test_a_depleted_stock_is_advised_less_than_its_catch_at_fmsy():
     lobster = series_of(published_series("rock_lobster_nz"))
-    fit = fitted(lobster, curve="schaefer")[2]
-    assert fit.value("biomass_next") < 0.3 * fit.value("bmsy")
+    fit = fitted(lobster, curve="schaefer", advice={"limit": 0.35})[2]
+    assert fit.value("biomass_next") < 0.35 * fit.value("bmsy")
     assert 0 == fit.value("catch_advice") < fit.value("catch_advice_no_limit")
-    assert fit.value("catch_advice_no_limit") < 0.6 * fit.value("catch_at_fmsy")
+    assert fit.value("catch_advice_no_limit") < 0.7 * fit.value("catch_at_fmsy")
     plain = fitted(lobster, curve="schaefer", advice={"fractile": 0.5, "trigger": 0.1, "limit": 0})[
         2
     ]

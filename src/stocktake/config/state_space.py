@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from stocktake.config.base import Curve, Settings
-from stocktake.config.priors import Prior, stated_as
+from stocktake.config.priors import Prior, refuse_misplaced_priors, stated_as
 from stocktake.config.scenarios import HockeyStick
 
 Belief = Annotated[Prior, stated_as("range", "median", "fixed", bounds=False)]
@@ -52,9 +52,9 @@ class StateSpacePriors(Settings):
         limits |= {"n": SHAPE_LIMITS, "initial_depletion": (0.0, HIGHEST_DEPLETION)}
         for name, (low, high) in limits.items():
             prior = getattr(self, name)
-            if prior is not None and not low <= (centre := _centre(prior)) <= high:
+            if prior is not None and not low <= prior.centre <= high:
                 raise ValueError(
-                    f"`{name}` is centred on {centre:g}, outside {low:g} to {high:g}. "
+                    f"`{name}` is centred on {prior.centre:g}, outside {low:g} to {high:g}. "
                     "State it as a plain number, such as 0.3 for 30%"
                 )
         return self
@@ -83,14 +83,7 @@ class StateSpaceSettings(Settings):
     @model_validator(mode="before")
     @classmethod
     def _misplaced_priors(cls, value: Any) -> Any:
-        """Other methods take these two beside `curve`."""
-        for key, name in (("shape", "n"), ("initial_depletion", "initial_depletion")):
-            if isinstance(value, dict) and key in value:
-                raise ValueError(
-                    f"this method takes `{key}` among its priors. Write "
-                    f"`priors: {{{name}: ...}}`, with one number to fix it or a range"
-                )
-        return value
+        return refuse_misplaced_priors(value)
 
     @model_validator(mode="after")
     def _shape_needs_its_curve(self) -> Self:
@@ -99,9 +92,3 @@ class StateSpaceSettings(Settings):
                 f"`curve: {self.curve}` fixes n. Remove `priors.n`, or use `curve: pella_tomlinson`"
             )
         return self
-
-
-def _centre(prior: Prior) -> float:
-    if prior.range is not None:
-        return (prior.range[0] * prior.range[1]) ** 0.5
-    return prior.fixed or prior.median or 0.0

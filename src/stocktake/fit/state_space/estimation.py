@@ -95,34 +95,28 @@ class Search:
         """The lowest optimum from these starts; one that converged, if any did."""
         rough = sorted(filter(None, map(self._explore, starts)), key=lambda p: p.objective)
         found: list[Optimum] = []
+
+        def settled() -> bool:
+            return any(optimum.converged for optimum in found)
+
         for point in rough:
-            if (
-                any(o.converged for o in found)
-                and point.objective > rough[0].objective + _OUT_OF_REACH
-            ):
-                break
-            found.extend(filter(None, [self._follow(point)]))
-        if not any(o.converged for o in found):
+            if not settled() or point.objective <= rough[0].objective + _OUT_OF_REACH:
+                found += filter(None, [self._follow(point)])
+        if not settled():
             # The coarse grid can mislead where growth or F is very fast.
             direct = filter(None, (self.fine.at(start) for start in starts))
             found += [Optimum(*descend(self.fine, point, FINE_GAIN)) for point in direct]
-        if not any(o.converged for o in found):
-            found += filter(
-                None,
-                map(
-                    self.from_start,
-                    random_starts(self.parameters, _MORE_STARTS, stream(0, "starts")),
-                ),
-            )
+        if not settled():
+            more = random_starts(self.parameters, _MORE_STARTS, stream(0, "starts"))
+            found += filter(None, map(self.from_start, more))
         if not found:
             raise CannotFitError(
                 "No path of biomass and F suits the starting values.",
                 "Check the units of any prior or fixed value against those of the data.",
             )
         best = min(found, key=lambda o: (not o.converged, o.point.objective))
-        return replace(
-            best, bettered_by=best.point.objective - min(o.point.objective for o in found)
-        )
+        lowest = min(optimum.point.objective for optimum in found)
+        return replace(best, bettered_by=best.point.objective - lowest)
 
 
 def spread_of_starts(model: Model, parameters: Parameters) -> list[Array]:
@@ -216,9 +210,8 @@ def _without_needless_variance(surface: Surface, optimum: Optimum) -> Optimum:
 
 def _polish(surface: Surface, point: Point) -> tuple[Point, bool, Array | None]:
     """Newton's method to the last digits, so that units and starts leave no trace."""
-    point = _with_slopes(surface, point.values, point) or replace(
-        point, slopes=surface.slopes(point)
-    )
+    exact = _with_slopes(surface, point.values, point)
+    point = exact or replace(point, slopes=surface.slopes(point))
     covariance = _covariance(surface, point)
     if covariance is None:
         return point, False, None
@@ -242,7 +235,7 @@ def _polish(surface: Surface, point: Point) -> tuple[Point, bool, Array | None]:
 
 def _with_slopes(surface: Surface, values: Array, near: Point) -> Point | None:
     point = surface.at(values, near, FINE)
-    return point and replace(point, slopes=surface.slopes(point))
+    return replace(point, slopes=surface.slopes(point)) if point else None
 
 
 def _covariance(surface: Surface, point: Point) -> Array | None:

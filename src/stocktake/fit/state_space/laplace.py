@@ -158,8 +158,8 @@ def slopes(joint: Joint, mode: Mode, directions: Array) -> Slopes:
     response = -mode.factor.solve(mixed)
     gradient += directions @ direct + response @ t.states
 
-    # Gauss-Newton in the means, and in the variances the average information of Gilmour, Thompson
-    # and Cullis 1995: both are products of how the standardised misfits move with the states.
+    # Gauss-Newton in the means, and in the variances the average information that mixed models
+    # use: both are products of how the standardised misfits move with the states.
     of_variance = along_process + along_walk + along_sd.sum(axis=1, keepdims=True) != 0
     moved = response * np.where(of_variance, 0.5, 1.0)
     biomass, totals = joint.changes(at, moved)

@@ -18,9 +18,8 @@ POINTS = ("msy", "bmsy", "fmsy")
 def stochastic_points(r: Array, K: Array, n: Array, process_sd: Array) -> dict[str, Array]:
     """Reference points under process noise, from rates per year.
 
-    Bordet and Rivest 2014, A stochastic Pella Tomlinson model and its maximum sustainable yield.
-    They are an expansion in the variance, and are left empty where a correction is as large as
-    what it corrects.
+    Bordet and Rivest 2014, as SPiCT applies them. They are an expansion in the variance, and are
+    left empty where a correction is as large as what it corrects.
     """
     points = reference_points(r, K, n)
     f, variance = points["fmsy"], process_sd**2

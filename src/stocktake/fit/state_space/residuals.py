@@ -1,9 +1,8 @@
 """One-step-ahead residuals: how surprising each observation is, given those known before it.
 
-Thygesen and others 2017, Validation of ecological state space models using the Laplace
-approximation. Observations are added one at a time. The rise in the objective is minus the log
-of the predictive density; with its slope in the observation, it gives the residual of the
-normal law that has the same density and slope there.
+Observations are added one at a time. The rise in the objective is minus the log of the predictive
+density; with its slope in the observation, it gives the residual of the normal law that has the
+same density and slope there. TMB calls this the off-mode Gaussian method.
 """
 
 import math

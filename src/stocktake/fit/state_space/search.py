@@ -97,7 +97,7 @@ class Surface:
         return np.column_stack([z, f]).ravel()
 
 
-def at_limits(parameters: Parameters, values: Array, gradient: Array) -> Mask:
+def _pressing(parameters: Parameters, values: Array, gradient: Array) -> Mask:
     """Which free parameters press against a limit."""
     free = parameters.free
     low, high = values[free] <= parameters.lower[free], values[free] >= parameters.upper[free]
@@ -116,7 +116,7 @@ def descend(surface: Surface, point: Point, gain: float) -> tuple[Point, bool]:
         if not np.isfinite(here.information).all() or not np.isfinite(here.gradient).all():
             break
         curvature = _corrected(here.information, history)
-        moving = ~at_limits(parameters, point.values, here.gradient)
+        moving = ~_pressing(parameters, point.values, here.gradient)
         step = np.zeros(len(moving))
         step[moving], promise = _within(curvature[moving][:, moving], here.gradient[moving], radius)
         if promise < gain:
