@@ -3,7 +3,7 @@
 import pandas as pd
 
 from stocktake.audit.published import as_numbers, published, table_file
-from stocktake.audit.record import Record
+from stocktake.audit.record import Record, ReleaseRecord
 from stocktake.core.errors import InputError
 from stocktake.core.findings import Findings
 
@@ -37,7 +37,7 @@ def recorded_answers(record: Record, assessment: str) -> pd.DataFrame:
         raise InputError(f"{record.path}: the tables of {assessment} cannot be read.") from error
 
 
-def advice_history(release: Record, assessment: str) -> pd.DataFrame:
+def advice_history(release: ReleaseRecord, assessment: str) -> pd.DataFrame:
     """The release's own history and then its advice, so that a chain loses none."""
     if assessment not in release.project.assessments:
         return _typed(pd.DataFrame(), HISTORY)

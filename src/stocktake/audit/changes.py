@@ -60,7 +60,8 @@ def _stock_changes(old: Edition, new: Edition, stock: str) -> Findings:
         side: e.answers[e.answers["stock"] == stock] for side, e in (("old", old), ("new", new))
     }
     findings = merge(
-        {"changes_status": labelled(rows, edition=side)} for side, rows in sides.items()
+        {"changes_status": labelled(rows, edition=side, unit=e.origin.settings.units.catch or "")}
+        for (side, rows), e in zip(sides.items(), (old, new), strict=True)
     )
     if all(len(rows) for rows in sides.values()):
         findings["changes_steps"] = steps(old, new, stock)

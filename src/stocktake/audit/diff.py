@@ -55,7 +55,7 @@ class Difference:
 def _others(old: Record, new: Record) -> list[str]:
     before, after = old.project, new.project
     sentences = [
-        f"The assessment {name} is only in {record.name}."
+        f"The assessment {name} is only in {record.label}."
         for record, other in ((old, after), (new, before))
         for name in record.project.assessments
         if name not in other.assessments
@@ -76,4 +76,4 @@ def difference(old: Record, new: Record) -> Difference:
         origins = origin_changes(before.origin, after.origin)
         assessments[name] = origins | answer_changes(before, after, stocks)
     simulated = bool(shared) and all(new.project.assessments[n].is_simulated for n in shared)
-    return Difference(old.name, new.name, assessments, _others(old, new), simulated)
+    return Difference(old.label, new.label, assessments, _others(old, new), simulated)

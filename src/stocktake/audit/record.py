@@ -40,7 +40,8 @@ class Record(ABC):
     """Files go by their names in a release, where the config is always config/config.yaml."""
 
     path: Path
-    name: str
+    label: str
+    """What a sentence calls it."""
     manifest: Manifest
     digests: dict[str, str]
     """Of each file that should be here."""
@@ -105,7 +106,7 @@ class Record(ABC):
 
 class ProjectRecord(Record):
     def __init__(self, path: Path) -> None:
-        self.path, self.name = path, f"the project {path.resolve().name}"
+        self.path, self.label = path, f"the project {path.resolve().name}"
         try:
             self.manifest = Manifest.unsealed((path / MANIFEST).read_bytes(), str(path / MANIFEST))
         except FileNotFoundError:
@@ -155,6 +156,7 @@ class ReleaseRecord(Record):
         try:
             self.contents = Contents.unsealed(self.bytes_of(CONTENTS), CONTENTS)
             self.name, self.digests = self.contents.name, self.contents.files
+            self.label = f"release {self.name}"
             self.manifest = Manifest.unsealed(self.bytes_of(MANIFEST), MANIFEST)
             if fault := self.fault(MANIFEST):
                 raise InputError(fault)

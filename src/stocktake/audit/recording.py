@@ -9,7 +9,6 @@ from stocktake.audit.manifest import Config, Input, Job, Manifest, Output
 from stocktake.audit.places import place, public
 from stocktake.config.assessment import Assessment
 from stocktake.config.project import Project
-from stocktake.config.sources import Source
 from stocktake.core import data
 from stocktake.core.errors import InputError
 from stocktake.core.files import file_digest, read_document
@@ -22,14 +21,8 @@ _HEAD = re.compile(rb'\{\s*"format": "([^"]+)",\s*"version": (\d+)')
 _PUBLISHED = {schema.file_name: schema for schema in (*MAIN_TABLES.values(), SUMMARY)}
 
 
-def _sources(assessment: Assessment) -> list[tuple[str, Source]]:
-    """A workbook may be the source of several tables, of which only one is confidential."""
-    tables = assessment.data.given().values()
-    return [(place(path), source) for table in tables for path, source in table.files().items()]
-
-
 def confidential_files(assessment: Assessment) -> set[str]:
-    return {name for name, source in _sources(assessment) if source.confidential}
+    return {place(path) for path, source in assessment.data.files().items() if source.confidential}
 
 
 def describe_inputs(
@@ -37,9 +30,10 @@ def describe_inputs(
 ) -> dict[str, Input]:
     """Each of these files, by its place, with all that the assessments say of it."""
     inputs = {place(path): Input(sha256=sha256) for path, sha256 in digests.items()}
-    for name, source in (pair for assessment in assessments for pair in _sources(assessment)):
+    for path, source in (pair for a in assessments for pair in a.data.files().items()):
+        file = inputs[place(path)]
         for key in ("source", "owner", "licence", "confidential"):
-            setattr(inputs[name], key, getattr(inputs[name], key) or getattr(source, key))
+            setattr(file, key, getattr(file, key) or getattr(source, key))
     return dict(sorted(inputs.items()))
 
 

@@ -55,10 +55,11 @@ def _now() -> datetime:
 
 
 def _excerpt(record: ProjectRecord, previous: Path, scratch: Path) -> dict[str, Path]:
-    """Nothing, where data have since become confidential: the old config may quote them."""
+    """Nothing, where its data may since have become confidential: its config may quote them."""
     confidential = set(confidential_assessments(record.project))
     with open_release(previous) as old:
-        if confidential - set(confidential_assessments(old.project)):
+        were_open = old.project.assessments.keys() - set(confidential_assessments(old.project))
+        if confidential and were_open - (record.project.assessments.keys() - confidential):
             return {}
         names = [MANIFEST, CONFIG_FILE]
         for assessment in old.project.assessments.keys() & record.project.assessments.keys():

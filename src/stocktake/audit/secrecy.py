@@ -29,11 +29,8 @@ def _require_marked_everywhere(record: ProjectRecord) -> None:
     inputs = record.manifest.inputs
     secret = {file.sha256 for file in inputs.values() if file.confidential}
     for assessment, settings in record.project.assessments.items():
-        marked = {inputs[name].sha256 for name in confidential_files(settings)}
-        for name in record.inputs_of(assessment):
-            if inputs[name].sha256 in secret - marked or (
-                inputs[name].sha256 in secret and not inputs[name].confidential
-            ):
+        for name in sorted({*record.inputs_of(assessment)} - confidential_files(settings)):
+            if inputs[name].sha256 in secret:
                 raise InputError(
                     f"{record.shown(name)} is confidential elsewhere in the config, but not in "
                     f"{assessment}. Add `confidential: true` there too, and run again."

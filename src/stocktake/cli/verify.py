@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from stocktake.audit.places import printable
-from stocktake.audit.record import ProjectRecord, Record, open_record
+from stocktake.audit.record import ProjectRecord, Record, ReleaseRecord, open_record
 from stocktake.audit.verify import faults, leftovers
 from stocktake.cli.console import err, out
 from stocktake.core.files import file_digest
@@ -36,7 +36,9 @@ def _describe(record: Record) -> None:
         if unrecorded := leftovers(record):
             _say(f"Not part of the record, or of a release: {listing(unrecorded, 3)}.")
         return
+    assert isinstance(record, ReleaseRecord)
     _say(f"Release {record.name}: all {files} match its record.")
+    _say(f"Its seal, by which next year's report names it: {record.contents.seal}")
     if withheld := [name for name in record.manifest.withheld if name in record.manifest.inputs]:
         _say(f"Confidential, and recorded by hash alone: {listing(withheld)}.")
     if record.path.is_file():

@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from stocktake.core.findings import Findings
-from stocktake.core.wording import EMPTY, count, listing, number, ratio
+from stocktake.core.wording import EMPTY, amount, count, listing, ratio
 from stocktake.report.cells import estimate_cell, table, verdict_cell
 from stocktake.report.context import Page, Report
 from stocktake.report.document import Block, Bullets, Cell, Paragraph, Table
-from stocktake.report.sections.changes_waterfall import NAMES, ends, signed, steps_table, waterfall
+from stocktake.report.sections.changes_waterfall import NAMES, signed, steps_table, waterfall
 
 TITLE = "Changes since last year"
 PLACE = 430
@@ -35,36 +35,35 @@ def _cause(steps: pd.DataFrame, quantity: str) -> str:
     return str(rows["step"].iloc[int(rows["share"].argmax())]) if len(rows) else ""
 
 
-def _headline(steps: pd.DataFrame) -> str:
+def _headline(steps: pd.DataFrame, old: _Answer, new: _Answer) -> str:
+    """Catches in different units are not compared."""
+    figures = {"b_bmsy": ("B/Bmsy", ratio(old["b_bmsy"]), ratio(new["b_bmsy"]))}
+    if old["unit"] == new["unit"]:
+        catches = amount(old["advice"], old["unit"]), amount(new["advice"], new["unit"])
+        figures = {"advice": ("The advised catch", *catches)} | figures
     sentences = []
-    for quantity, name, style in (
-        ("advice", "The advised catch", number),
-        ("b_bmsy", "B/Bmsy", ratio),
-    ):
+    for quantity, (name, before, now) in figures.items():
         if cause := _cause(steps, quantity):
-            rows = steps[steps["quantity"] == quantity]
-            old, new = ends(rows)
-            only = (rows["change"] != 0).sum() == 1
-            moved = f"{'rose' if new > old else 'fell'} from {style(old)} to {style(new)}"
-            if style(old) == style(new):
-                sentences.append(f"{name} is still {style(new)}.")
-            else:
-                sentences.append(f"{name} {moved}, {'' if only else 'mainly '}because of {cause}.")
+            only = (steps["change"][steps["quantity"] == quantity] != 0).sum() == 1
+            way = "rose" if new[quantity] > old[quantity] else "fell"
+            moved = f"{way} from {before} to {now}, {'' if only else 'mainly '}because of {cause}"
+            sentences.append(f"{name} {moved if before != now else f'is still {now}'}.")
     return " ".join(sentences)
 
 
 def _answers_table(old: _Answer, new: _Answer) -> Table:
     def cells(answer: _Answer) -> list[object]:
+        def catch(value: float) -> str:
+            return EMPTY if pd.isna(value) else amount(value, answer["unit"])
+
         return [
             answer["period"] or EMPTY,
             answer["basis"],
             verdict_cell(answer["verdict"]),
             answer["status"],
             *(estimate_cell(answer[name], style=ratio) for name in ("b_bmsy", "f_fmsy")),
-            answer["msy"],
-            Cell(
-                number(answer["advice"]), answer["advice_year"] and f"for {answer['advice_year']}"
-            ),
+            catch(answer["msy"]),
+            Cell(catch(answer["advice"]), answer["advice_year"] and f"for {answer['advice_year']}"),
         ]
 
     labels = ["Data to", "Model", "Verdict", "Status", *NAMES.values()]
@@ -124,7 +123,7 @@ def stock_blocks(page: Page | None, findings: Findings, stock: str) -> list[Bloc
         return [Paragraph(f"{stock} {which}, so there is nothing to compare.")]
     steps = _rows(findings, "changes_steps", stock)
     moved = len(steps) and bool((steps["change"] != 0).any())
-    found: list[Block] = [Paragraph(text, lead=True)] if (text := _headline(steps)) else []
+    found: list[Block] = [Paragraph(text, lead=True)] if (text := _headline(steps, **sides)) else []
     found.append(_answers_table(sides["old"], sides["new"]))
     if moved:
         found += [steps_table(steps), *([waterfall(page, "changes", steps)] if page else [])]

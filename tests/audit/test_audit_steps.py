@@ -1,0 +1,187 @@
+"""Why the answer moved, against assessments made one by one from their own files."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+from stocktake.audit.changes import answer_changes, origin_changes
+from stocktake.audit.edition import Edition, Origin
+from stocktake.audit.environment import installed
+from stocktake.audit.manifest import Input
+from stocktake.audit.refit import refit
+from stocktake.audit.secrecy import review
+from stocktake.audit.spans import of_stock
+from stocktake.audit.steps import steps
+from stocktake.config.assessment import Assessment
+from stocktake.config.project import Project
+from stocktake.core.errors import InputError
+from stocktake.core.files import file_digest
+from stocktake.ingest.stage import ingest
+from stocktake.report.sections.changes import many_stocks_blocks, stock_blocks
+from tests.audit.kept_release import HAKE, SETTINGS
+from tests.audit.two_years_on import REVISED, VESSELS, logbook
+
+FOX = {"models": {"base": {"method": "observation_error", "curve": "fox"}}}
+
+
+def until(table, year):
+    return table[table["year"] <= year]
+
+
+@pytest.fixture
+def edition(tmp_path):
+    def assess(rows, table="series", source=None, **settings):
+        rows.to_csv(tmp_path / "data.csv", index=False)
+        data = {table: {"path": "data.csv", **(source or {})}}
+        assessment = Assessment.model_validate(SETTINGS | {"data": data} | settings)
+        digest = file_digest(tmp_path / "data.csv")
+        origin = Origin("hake", assessment, 1, installed(), {"data.csv": digest})
+        dataset = ingest("hake", assessment.data, tmp_path, allow_unknown_catch=False)
+        stocks = dataset.stocks("hake")
+        answers = [refit(origin, assessment.data, of_stock(dataset, s), s) for s in stocks]
+        return Edition(origin, pd.DataFrame(answers), digest, dataset)
+
+    return assess
+
+
+def moves(old, new, quantity="advice", stock="hake"):
+    rows = steps(old, new, stock).query("quantity == @quantity")
+    return {step: change for step, change in rows[["step", "change"]].to_numpy() if change}
+
+
+def gap(old, new, quantity="advice"):
+    return pytest.approx(new.answers[quantity].item() - old.answers[quantity].item(), rel=1e-9)
+
+
+def older(edition, **answers):
+    software = installed().model_copy(update={"code": "0" * 64})
+    origin = replace(edition.origin, software=software)
+    return replace(edition, origin=origin, answers=edition.answers.assign(**answers))
+
+
+def withheld(edition):
+    return replace(edition, data=None, no_data="are confidential")
+
+
+def test_each_step_is_the_gap_between_two_assessments(edition):
+    refitted, revised = edition(until(HAKE, 1986)), edition(until(REVISED, 1986))
+    old, extended, new = older(refitted, advice=280.0), edition(REVISED), edition(REVISED, **FOX)
+    assert moves(old, new) == {
+        "software": gap(old, refitted),
+        "revised past data": gap(refitted, revised),
+        "new years": gap(revised, extended),
+        "settings": gap(extended, new),
+    }
+
+
+def test_a_single_cause_takes_the_whole_change(edition):
+    old = edition(until(HAKE, 1986))
+    for cause, new in {
+        "software": older(old, advice=310.0),
+        "revised past data": edition(until(REVISED, 1986)),
+        "new years": edition(HAKE),
+        "settings": edition(until(HAKE, 1986), **FOX),
+    }.items():
+        assert moves(old, new) == {cause: gap(old, new)}
+
+
+def test_a_late_index_is_a_new_year_and_a_filled_gap_a_revision(edition):
+    new = edition(HAKE)
+    for year, cause, change in (
+        (1988, "new years", "new year"),
+        (1975, "revised past data", "added"),
+    ):
+        old = edition(HAKE.assign(index=HAKE["index"].mask(HAKE["year"] == year)))
+        findings = answer_changes(old, new, ["hake"])
+        assert moves(old, new) == {cause: gap(old, new)}
+        listed = findings["changes_data"][["item", "period", "change"]]
+        assert listed.to_numpy().tolist() == [["index", str(year), change]]
+
+
+def test_steps_that_cannot_be_refitted_are_joined_and_still_sum(edition):
+    old, revised = older(edition(until(HAKE, 1986)), advice=280.0), edition(until(REVISED, 1986))
+    new = edition(REVISED)
+    assert moves(withheld(old), new) == {
+        "software and revised past data": gap(old, revised),
+        "new years": gap(revised, new),
+    }
+    assert moves(withheld(old), withheld(new)) == {
+        "software, revised past data and new years": gap(old, new)
+    }
+
+
+def test_old_settings_that_give_no_advice_on_new_years_are_joined_with_them(edition):
+    old = edition(until(HAKE, 1986), advice={"year": 1987})
+    new = edition(HAKE, advice={"year": 1989})
+    assert moves(old, new) == {"new years and settings": gap(old, new)}
+
+
+def test_a_failed_fit_has_no_steps_and_the_report_shows_its_verdict(edition):
+    old, new = edition(until(HAKE, 1976).assign(catch=100, index=1)), edition(HAKE)
+    findings = answer_changes(old, new, ["hake"])
+    assert findings["changes_steps"].empty
+    answers = stock_blocks(None, findings, "hake")[0]
+    assert [cell.text for cell in answers.rows[2]][:2] == ["Verdict", "fail"]
+
+
+def test_of_many_stocks_only_the_changed_one_moves(edition):
+    def stocks(**tables):
+        return edition(pd.concat(table.assign(stock=name) for name, table in tables.items()))
+
+    old, new = stocks(a=HAKE, b=HAKE, gone=HAKE), stocks(a=HAKE, b=REVISED, added=HAKE)
+    findings = answer_changes(old, new, ["a", "added", "b", "gone"])
+    moved = findings["changes_steps"].query("change != 0")
+    assert set(zip(moved["stock"], moved["step"], strict=True)) == {("b", "revised past data")}
+    rows = {row[0].text: row for row in many_stocks_blocks(findings)[0].rows}
+    assert (rows["gone"][1].text, rows["added"][1].detail) == ("not assessed", "was not assessed")
+    assert rows["b"][3].detail == "revised past data"
+
+
+def test_a_logbook_marked_on_either_side_shows_no_vessel_and_no_value(edition):
+    trips, model = logbook().drop(index=9), {"method": "two_stage", "period": "quarter"}
+    common = {"models": {"main": model}, "bootstrap": {"replicates": 0}}
+    early = trips[trips["date"].dt.year < trips["date"].dt.year.max()]
+    chosen = {"where": {"vessel": VESSELS[1:]}}
+    old, still_open = (edition(t, "logbook", chosen, **common) for t in (early, trips))
+    assert set(answer_changes(old, still_open, ["hake"])["changes_data"]["change"]) == {"new year"}
+    new = edition(trips, "logbook", {"confidential": True}, **common)
+    findings = origin_changes(old.origin, new.origin) | answer_changes(old, new, ["hake"])
+    assert "changes_data" not in findings
+    assert "xwing" not in "".join(table.to_csv() for table in findings.values())
+
+
+def reviewed(tmp_path, **assessments):
+    """What a release would say of these `data` blocks, each of whose files is the same."""
+    given = {"models": {"main": {"method": "equilibrium"}}}
+    project = Project(assessments={n: given | settings for n, settings in assessments.items()})
+    files = {p: s for a in project.assessments.values() for p, s in a.data.files().items()}
+    pd.DataFrame({"vessel": ["KAIA", "12", ""]}).to_parquet(tmp_path / "logbook.parquet")
+    manifest = SimpleNamespace(
+        inputs={p: Input(sha256="0" * 64, confidential=s.confidential) for p, s in files.items()},
+        outputs=["results/reef/ingest/logbook.parquet"],
+        config=SimpleNamespace(path="config.yaml"),
+    )
+    record = SimpleNamespace(
+        project=project,
+        as_configured=project,
+        manifest=manifest,
+        inputs_of=lambda name: project.assessments[name].data.files(),
+        file=lambda name: tmp_path / "logbook.parquet",
+        shown=str,
+    )
+    return review(record)
+
+
+def test_nothing_confidential_leaks_in_silence(tmp_path):
+    def secret(path, table="logbook", **more):
+        return {"data": {table: {"path": path, "confidential": True}}, **more}
+
+    assert reviewed(tmp_path, reef=secret("trips.csv", title="Area 12")) == []
+    assert "reef.title" in reviewed(tmp_path, reef=secret("trips.csv", title="The Kaia"))[0]
+    assert "what the results show" in reviewed(tmp_path, cod=secret("cod.csv", "series"))[0]
+    with pytest.raises(InputError, match=r"logbook\.path: this holds the id of a vessel"):
+        reviewed(tmp_path, reef=secret("kaia_2020.csv"))
+    with pytest.raises(InputError, match=r"copy\.csv is confidential elsewhere"):
+        reviewed(tmp_path, reef=secret("trips.csv"), bay={"data": {"logbook": "copy.csv"}})
