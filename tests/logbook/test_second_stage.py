@@ -130,6 +130,14 @@ def test_rates_are_stated_per_period_and_per_year(noisy, as_dataset, fitted):
     np.testing.assert_allclose(fit.value("q") * fit.effort, fit.history(fit.estimate)["f"][0])
 
 
+def test_the_filters_residuals_are_standardised_however_thin_a_month(noisy, as_dataset, fitted):
+    logbook = noisy.logbook
+    thinned = logbook[(logbook["date"] > "2005") | (logbook.index % 20 == 0)]
+    residuals = fitted(as_dataset(replace(noisy, logbook=thinned))).tables["residuals"]["residual"]
+    assert residuals[:48].std() == pytest.approx(1, abs=0.25)
+    assert residuals[48:].std() == pytest.approx(1, abs=0.25)
+
+
 def test_a_closed_last_month_does_not_hide_the_years_fishing(as_dataset, fitted):
     rng = np.random.default_rng(1)
     rates = np.append(rng.uniform(0.1, 0.28, 95), 0.001)

@@ -100,7 +100,8 @@ def _residuals(problem: Problem, growth: Growth) -> pd.DataFrame:
     settings = problem.settings
     name = f"{settings.period}ly index" + ", Schaefer" * (settings.production == "schaefer")
     name += ", vessel effects" * settings.vessel_effects
-    return residual_table(name, times, observed, fitted, np.log(observed / fitted)).dropna()
+    residuals = (np.log(observed / growth.predicted) / growth.prediction_sd)[0]
+    return residual_table(name, times, observed, fitted, residuals).dropna()
 
 
 def _notes(problem: Problem) -> tuple[str, ...]:

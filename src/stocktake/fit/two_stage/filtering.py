@@ -6,7 +6,7 @@ the shocks' variance. Arrays here have time as their first axis and the resample
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -113,7 +113,7 @@ def _fit(record: Record, starts: Array, free: int, shocks: Real = 0.0) -> Growth
     with np.errstate(all="ignore"):
         run = _run(inputs, parameters, free)
         objective, _, information = _score(inputs, run)
-        return Growth.from_scaled(
+        growth = Growth.from_scaled(
             record,
             parameters[:, :3],
             invert(information)[:, :3, :3],
@@ -123,6 +123,7 @@ def _fit(record: Record, starts: Array, free: int, shocks: Real = 0.0) -> Growth
             objective,
             found.converged[best],
         )
+        return replace(growth, prediction_sd=np.sqrt(run.spread.T))
 
 
 def _starts(record: Record) -> Array:

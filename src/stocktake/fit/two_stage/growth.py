@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from stocktake.core.arrays import Array, Mask, where_valid
+from stocktake.core.arrays import Array, Mask, Real, where_valid
 from stocktake.core.production import SHAPES, reference_points
 
 SCHAEFER = SHAPES["schaefer"]
@@ -82,6 +82,8 @@ class Growth:
     converged: Mask
     elasticities: dict[str, Array] = field(default_factory=dict)
     """Any that the estimator left free."""
+    prediction_sd: Real = 1.0
+    """Of the log index about `predicted`, where the estimator lets it vary between periods."""
 
     @classmethod
     def from_scaled(

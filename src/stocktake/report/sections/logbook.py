@@ -5,6 +5,7 @@ import pandas as pd
 
 from stocktake.core.fit import Fit
 from stocktake.core.wording import amount, count, number, percent
+from stocktake.fit.two_stage.regressions import GAMMAS
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report, period_of
@@ -126,7 +127,8 @@ def _growth(report: Report, fit: Fit) -> Table:
     caption = (
         "Logistic growth by each second stage and production function. The first row is this "
         "model's; the rest are for comparison and are not checked. Standard errors, in brackets, "
-        "take the first stage as given. K and MSY are empty unless r, s and q are positive."
+        "take the first stage as given. K and MSY are empty unless r, s and q are positive. "
+        f"A gamma of {GAMMAS[0]:g} or {GAMMAS[-1]:g} is at the end of its search: not identified."
     )
     return table(caption, ["", *header.values()], rows)
 
