@@ -69,13 +69,20 @@ def highest_catch(basis: Basis, target: RebuildSettings) -> float:
     return low
 
 
+def untimely(target: RebuildSettings, year: int) -> str:
+    """The remedy, where advice that begins in `year` cannot aim at the target's."""
+    if 0 < target.by - year <= LONGEST_PROJECTION:
+        return ""
+    return (
+        f"Set `projections.rebuild.by` from 1 to {LONGEST_PROJECTION} years after {year}, "
+        "when the advice begins."
+    )
+
+
 def _plan(basis: Basis, target: RebuildSettings) -> tuple[float, str]:
     first, by = basis.year, f"the start of {target.by}"
-    if not 0 < target.by - basis.year <= LONGEST_PROJECTION:
-        return np.nan, (
-            f"No rebuilding plan can be given for {by}. Set `projections.rebuild.by` from 1 to "
-            f"{LONGEST_PROJECTION} years after {first}, when the advice begins."
-        )
+    if remedy := untimely(target, first):
+        return np.nan, f"No rebuilding plan can be given for {by}. {remedy}"
     has_draws = basis.population.has_draws
     chance = f" with a chance of {percent(target.probability)}" if has_draws else ""
     if (best := chance_rebuilt(basis, 0.0, target.by)) < target.probability:
@@ -85,7 +92,7 @@ def _plan(basis: Basis, target: RebuildSettings) -> tuple[float, str]:
     if basis.b_bmsy < 1:
         opening, goal = "", f"rebuilds the stock to Bmsy by {by}"
     else:
-        opening = f"The stock is already above Bmsy (B/Bmsy {ratio(basis.b_bmsy)}). "
+        opening = f"The stock is already above Bmsy (B/Bmsy {ratio(basis.b_bmsy)} in {first}). "
         goal = f"leaves it there at {by}"
     text = f"{opening}The highest constant catch from {first} that {goal}{chance} is "
     text += f"{basis.amount(catch)} a year."
