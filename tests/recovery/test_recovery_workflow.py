@@ -29,6 +29,10 @@ def test_a_pair_given_outright_needs_no_assessment(tmp_path):
     assert header.startswith("strategy,outcome,years,")
     assert first.startswith("alternate,recovered,40,")
     assert (folder / "report.html").read_text(encoding="utf-8").count("<img") == 4
+    make_project(tmp_path, OUTRIGHT.replace("puffers", "renamed"))
+    said = stocktake("run", tmp_path, "--cores", "1").stdout
+    assert "Recovery of renamed" in said
+    assert "Recovery of puffers" not in said
 
 
 def test_fitted_stocks_get_chances_and_a_failed_fit_stops_nothing(tmp_path):

@@ -1,6 +1,7 @@
 """The few lines on which a run ends."""
 
 import csv
+import json
 from collections import Counter
 from pathlib import Path
 
@@ -28,12 +29,19 @@ def _rows(path: Path) -> list[dict[str, str]]:
         return list(csv.DictReader(file))
 
 
+def _pairs(results: Path) -> list[str]:
+    """Those of the last whole run. A pair that has left the config may still have its folder."""
+    manifest = results / "manifest.json"
+    if not manifest.exists():
+        return []
+    named = json.loads(manifest.read_bytes())["settings"].get("recovery", ())
+    return [pair for pair in named if (results / "recovery" / pair / "checks.csv").exists()]
+
+
 def _show_pair(folder: Path) -> None:
     for check in _rows(folder / "checks.csv"):
-        if check["verdict"] == "fail" or (check["verdict"], check["check"]) == (
-            "warn",
-            "below_bmsy",
-        ):
+        already_rebuilt = check["check"] == "below_bmsy" and check["verdict"] == "warn"
+        if check["verdict"] == "fail" or already_rebuilt:
             out.print(f"{folder.name}: {check['detail']}", style=VERDICT_STYLES[check["verdict"]])
     out.print(f"Recovery of {folder.name}: {folder / 'report.html'}")
 
@@ -62,6 +70,6 @@ def show_summary(directory: Path) -> None:
         out.print(tally)
     if len(assessments) == 1:
         out.print(f"Report: {results / next(iter(assessments)) / 'report.html'}")
-    for checks in sorted(results.glob("recovery/*/checks.csv")):
-        _show_pair(checks.parent)
+    for pair in _pairs(results):
+        _show_pair(results / "recovery" / pair)
     out.print(f"All reports: {results / 'index.html'}")
