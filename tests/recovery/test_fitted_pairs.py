@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from stocktake.config.advice import AdviceSettings
 from stocktake.config.load import parse_project
 from stocktake.config.recovery import require_pair_stocks
 from stocktake.core.arrays import floats
@@ -209,3 +210,17 @@ def test_an_assessment_with_only_static_models_is_refused(model):
 def test_a_pair_must_name_two_stocks_of_the_data(stocks, held, message):
     with pytest.raises(InputError, match=message):
         require_pair_stocks(project(*stocks).recovery, {"a": held}, "config.yaml")
+
+
+def test_the_answer_says_that_the_best_split_first_runs_a_stock_down(tmp_path):
+    settings = project(SLOW, FAST).recovery["p"]
+    answer = pair_report(tmp_path, "p", settings, plan(stocks=(SLOW, FAST)), False).sections[0]
+    assert answer.blocks[1].text.startswith("On the way it takes Stock 1 down from 0.80 to 0.4")
+
+
+def test_an_ensembles_weightiest_model_gives_the_stock():
+    config = project(FITTED, FAST, models={"base": MODELS["base"], "main": MODELS["base"]})
+    advice = AdviceSettings(ensemble={"base": 1, "main": 3})
+    assessments = {"a": config.assessments["a"].model_copy(update={"advice": advice})}
+    fits = {"a": {"a": [fitted(), fitted(model="main")]}}
+    assert plan_recovery(config.recovery["p"], assessments, fits, 1)["stocks"]["model"][0] == "main"

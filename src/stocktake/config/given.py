@@ -7,6 +7,11 @@ from pydantic import model_validator
 from stocktake.config.base import Curve, NonNegative, Positive, Settings
 
 
+def require_shape(curve: Curve, shape: float | None) -> None:
+    if (shape is None) == (curve == "pella_tomlinson"):
+        raise ValueError("`shape` goes with `curve: pella_tomlinson`. Give both or neither")
+
+
 class CurrentSettings(Settings):
     """The fishery in its latest year."""
 
@@ -48,8 +53,7 @@ class GivenSettings(Settings):
             raise ValueError(
                 "give either `msy` and `emsy` (and `r`, if known), or `r` and `K` (and `q`)"
             )
-        if (self.shape is None) == (self.curve == "pella_tomlinson"):
-            raise ValueError("`shape` goes with `curve: pella_tomlinson`. Give both or neither")
+        require_shape(self.curve, self.shape)
         if self.current and self.current.biomass and not self.r:
             raise ValueError("a biomass means nothing without `r`. Add it, or remove `biomass`")
         return self

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 
 from stocktake.config.assessment import Assessment, ModelSettings
 from stocktake.config.base import Curve, NonNegative, Positive, Settings
+from stocktake.config.given import require_shape
 from stocktake.config.measures import unit_of
 from stocktake.core.errors import InputError
 from stocktake.core.wording import listing
@@ -57,8 +58,7 @@ class RecoveryStock(Settings):
             )
         if self.r is None or self.K is None or self.biomass is None:
             raise ValueError("give either an `assessment`, or all of `r`, `K` and `biomass`")
-        if (self.shape is None) == (self.curve == "pella_tomlinson"):
-            raise ValueError("`shape` goes with `curve: pella_tomlinson`. Give both or neither")
+        require_shape(self.curve, self.shape)
         if self.biomass > self.K:
             raise ValueError(
                 "`biomass` is above K, and so far above Bmsy that there is nothing to rebuild. "

@@ -25,6 +25,9 @@ from stocktake.report.recovery.figures import PairPage
 from stocktake.simulate.recovery.pair import COLLAPSED, RECOVERED
 from stocktake.simulate.recovery.strategies import ALTERNATIONS
 
+# A fall to less than this share of a stock's start is put beside the answer.
+NOTABLE_DIP = 0.9
+
 _CONDITIONS = {
     "I": "The stock fished first is larger after two years",
     "II": "The other stock is larger after two years",
@@ -49,6 +52,23 @@ def _result(page: PairPage, strategy: str, horizon: int) -> str:
     return f"does not rebuild both stocks within {count(horizon, 'year')}"
 
 
+def _split(page: PairPage) -> str:
+    return "smallest_cut" if "smallest_cut" in page.strategies else "best_split"
+
+
+def _dips(page: PairPage, strategy: str) -> list[Block]:
+    """The soonest recovery often starts by running one stock down, which no one would guess."""
+    path, sentences = page.rows("paths", strategy), []
+    for at, stock in enumerate(page.stocks.to_dict("records"), start=1):
+        start, lowest = (b / stock["bmsy"] for b in (stock["biomass"], path[f"biomass_{at}"].min()))
+        if lowest < min(NOTABLE_DIP * start, 1):
+            sentences.append(
+                f"On the way it takes {stock['stock']} down from {ratio(start)} to "
+                f"{ratio(lowest)} of Bmsy."
+            )
+    return [Paragraph(" ".join(sentences))] if sentences else []
+
+
 def _answer(page: PairPage, horizon: int) -> list[Block]:
     landings = amount(page.stocks["landings"].sum(), page.unit)
     rows, within = page.strategies, count(horizon, "year")
@@ -71,7 +91,9 @@ def _answer(page: PairPage, horizon: int) -> list[Block]:
         "closure": "A full closure",
     }
     others = [f"{subject} {_result(page, name, horizon)}." for name, subject in subjects.items()]
-    return [Paragraph(lead, lead=True), Bullets(others)]
+    split = _split(page)
+    dips = _dips(page, split) if rows[split]["outcome"] == RECOVERED else []
+    return [Paragraph(lead, lead=True), *dips, Bullets(others)]
 
 
 def _cautions(checks: pd.DataFrame) -> list[Block]:
@@ -174,7 +196,7 @@ def _sections(page: PairPage, settings: RecoverySettings) -> list[Section]:
         return [Section("answer", "The answer", [lead, *_cautions(checks), _stocks(page)])]
     answer = [*_answer(page, settings.horizon), *_cautions(checks), _stocks(page)]
     strategies = _strategies(page, settings)
-    split = "smallest_cut" if "smallest_cut" in page.strategies else "best_split"
+    split = _split(page)
     if page.strategies[split]["outcome"] == RECOVERED:
         strategies.append(figures.split_catches(page, split))
     alternation = [

@@ -87,7 +87,13 @@ def _fit_of(
         return None
     held = fits[stock.assessment]
     own = held[stock.stock or next(iter(held))]
-    return lead_fit(own, stock.model_in(assessments[stock.assessment]))
+    assessment = assessments[stock.assessment]
+    weights = assessment.advice.weights
+    if stock.model is None and weights:
+        members = [fit for fit in own if fit.model in weights and fit.dynamics is not None]
+        if sound := [fit for fit in members if fit.verdict != "fail"]:
+            return max(sound, key=lambda fit: weights[fit.model])
+    return lead_fit(own, stock.model_in(assessment))
 
 
 def pair_of(values: Sequence[Mapping[str, float]]) -> Pair:
