@@ -46,6 +46,12 @@ class Present:
     fleets: pd.DataFrame = field(default_factory=pd.DataFrame)
     """The same year's rows of `fleet_effort`, by fleet."""
 
+    def bare_unit(self, settings: Assessment) -> str | None:
+        """The unit of an effort that the config gives as a bare number."""
+        if self.recorded > 0:
+            return settings.units.effort
+        return self.unit if self.unit == TRIPS else settings.units.effort or self.unit
+
     def in_own_units(self, unit: Unit | None, settings: Assessment) -> float:
         """The effort that one `unit` makes. None stands for the unit of a bare number."""
         units, own = settings.units, unit_of(self.unit)

@@ -97,6 +97,7 @@ def _plan(
         "effort": efforts[0][0],
         "present_effort": present.effort,
         "present_period": present.period,
+        "effort_unit": present.unit or "",
         "share_kept": estimate[0],
     }
     sums = {"": totals_of(fleets), "_lower": totals_of(fewest), "_upper": totals_of(most)}

@@ -20,7 +20,7 @@ from stocktake.simulate.population import (
 )
 
 NO_DRAWS = (
-    "The fit has too few draws, so there are no bands, no chances and no buffer for uncertainty."
+    "The fit has no draws, or too few, so there are no bands, chances or buffer for uncertainty."
 )
 
 

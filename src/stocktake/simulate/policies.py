@@ -8,6 +8,7 @@ from stocktake.config.scenarios import HockeyStick, Scenario
 from stocktake.core.arrays import Real, floats, quantiles
 from stocktake.core.production import crowding
 from stocktake.core.wording import amount, number, percent
+from stocktake.economics.effort import present_of
 from stocktake.simulate.basis import Basis
 from stocktake.simulate.interim import NO_PRESENT_CATCH
 from stocktake.simulate.population import CannotProjectError
@@ -117,7 +118,8 @@ def _control(scenario: Scenario, basis: Basis) -> str:
     if scenario.effort == "mey":
         return "the effort at MEY"
     if scenario.effort is not None:
-        return f"an effort of {amount(scenario.effort, basis.settings.units.effort)} a year"
+        unit = present_of(basis.sources[0], basis.settings, basis.dataset).bare_unit(basis.settings)
+        return f"an effort of {amount(scenario.effort, unit)} a year"
     if scenario.f is not None:
         return "the present F" if scenario.f == "status_quo" else f"F = {number(scenario.f)}"
     if scenario.f_fmsy is not None:

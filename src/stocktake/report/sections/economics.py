@@ -12,7 +12,15 @@ from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Bullets, Figure, Paragraph, Table
-from stocktake.standardise.fleets import FILLED
+from stocktake.report.valuation import (
+    as_shown,
+    comparable,
+    money_shown,
+    never_pays,
+    present_period,
+    terms_for,
+    valued_fits,
+)
 
 TITLE = "Economics"
 PLACE = 450
@@ -35,39 +43,6 @@ _QUANTITIES = {
     "consumer_surplus": "Consumer surplus",
     "surplus_gain": "Gain in consumer surplus",
 }
-
-Points = dict[tuple[str, str], tuple[float, float, float]]
-"""Estimate, lower and upper, by point and quantity."""
-
-
-def terms_for(report: Report, fit: Fit) -> pd.Series:
-    return report.rows("economic_terms", fit.model).iloc[0]
-
-
-def points_for(report: Report, fit: Fit) -> Points:
-    rows = report.rows("economic_points", fit.model).to_dict("records")
-    return {(r["point"], r["quantity"]): (r["estimate"], r["lower"], r["upper"]) for r in rows}
-
-
-def as_shown(report: Report, fit: Fit) -> tuple[pd.Series, Points]:
-    """Large sums in millions, unless the user chose their unit: nine digits would be false."""
-    terms, points = terms_for(report, fit).copy(), points_for(report, fit)
-    if report.settings.units.money or not terms["money_unit"] or points["msy", "revenue"][0] < 1e6:
-        return terms, points
-    terms["money_unit"] = f"million {terms['money_unit']}"
-    for key, (estimate, lower, upper) in points.items():
-        if key[1] not in ("effort", "catch", "price"):
-            points[key] = estimate / 1e6, lower / 1e6, upper / 1e6
-    return terms, points
-
-
-def present_period(report: Report, fit: Fit) -> str:
-    """The period of `now`, marked where its effort rests on a survey value that was filled in."""
-    period, totals = terms_for(report, fit)["present_period"], report.rows("fleet_totals")
-    filled = totals[totals["survey_basis"].isin(FILLED)] if len(totals) else None
-    if filled is not None and period in set(filled["year"].astype(str)):
-        return f"{period} (survey filled in)"
-    return period
 
 
 def _label(what: str, terms: pd.Series, kind: str) -> str:
@@ -107,6 +82,8 @@ def _basis(report: Report, fit: Fit) -> Paragraph:
         )
     if economics.discount_rate is not None:
         text += f" The discounted optimum is for {100 * economics.discount_rate:g}% a year."
+        if economics.discount_rate >= 1:
+            text += " If that is not what was meant, write 5% as 0.05."
     return Paragraph(text)
 
 
@@ -122,29 +99,16 @@ def _points_table(report: Report, fit: Fit) -> Table:
     caption = f"{fit.model}: yearly figures once the stock has settled"
     caption += ", over their 95% intervals." if len(fit.draws) else "."
     if ("now", "effort") in points:
-        caption += " The last row is as observed."
+        caption += " The last row is the latest year itself."
     return table(caption, ["", *(_header(name, terms) for name in quantities)], rows)
-
-
-def _valued(report: Report) -> list[Fit]:
-    return [fit for fit in report.usable if len(report.rows("economic_terms", fit.model))]
-
-
-def comparable(report: Report) -> list[Fit]:
-    """The first fit that was valued, and those that share its cost line."""
-    fits = _valued(report)
-    first, *_ = costs = [terms_for(report, fit) for fit in fits]
-    return [
-        fit
-        for fit, terms in zip(fits, costs, strict=True)
-        if terms["effort_unit"] == first["effort_unit"] and np.isclose(terms["cost"], first["cost"])
-    ]
 
 
 def _curves(report: Report, fits: list[Fit]) -> Figure:
     figure, (axes,) = plotting.panels(height=3.2)
-    terms, rows = terms_for(report, fits[0]), report.rows("economic_curves")
+    (terms, _), (_, size) = as_shown(report, fits[0]), money_shown(report)
+    rows = report.rows("economic_curves")
     rows = rows[rows["model"].isin([fit.model for fit in fits])].drop(columns="stock")
+    rows[["revenue", "lower", "upper", "cost"]] /= size
     furthest = rows.groupby("model")["effort"].max().min()
     heights = [np.nanquantile(rows["revenue"], 0.97)]
     for fit in fits:
@@ -152,7 +116,7 @@ def _curves(report: Report, fits: list[Fit]) -> Figure:
         axes.plot(curve["effort"], curve["revenue"], **style)
         if fit is fits[0]:
             plotting.band(axes, curve["effort"], curve["lower"], curve["upper"], style["color"])
-        at = {key: values[0] for key, values in points_for(report, fit).items()}
+        at = {key: values[0] for key, values in as_shown(report, fit)[1].items()}
         furthest = np.fmax(furthest, 1.05 * at["open_access", "effort"])
         mey = at["mey", "effort"], at["mey", "cost"], at["mey", "revenue"]
         axes.vlines(*mey, color=style["color"], linewidth=2.5, alpha=0.7)
@@ -161,7 +125,8 @@ def _curves(report: Report, fits: list[Fit]) -> Figure:
             now, label = (at["now", "effort"], at["now", "revenue"]), present_period(report, fit)
             axes.plot(*now, "D", ms=7, mfc="white", mec=plotting.INK, label=label)
             heights += [at["now", "revenue"], at["now", "cost"]]
-    axes.plot([0, furthest], [0, terms["cost"] * furthest], color=plotting.INK, lw=1, label="cost")
+    cost = terms["cost"] / size * furthest
+    axes.plot([0, furthest], [0, cost], color=plotting.INK, lw=1, label="cost")
     axes.set(xlabel=_label("Effort", terms, "effort"), xlim=(0, furthest))
     axes.set(ylabel=_label("Revenue and cost", terms, "money"), ylim=(0, 1.25 * max(heights) or 1))
     plotting.legend(figure)
@@ -175,9 +140,10 @@ def _curves(report: Report, fits: list[Fit]) -> Figure:
 
 
 def _sensitivity(report: Report, fit: Fit) -> list[Block]:
-    rows, terms = report.rows("economic_sensitivity", fit.model), terms_for(report, fit)
+    rows, terms = report.rows("economic_sensitivity", fit.model), as_shown(report, fit)[0]
     if rows.empty:
         return []
+    rows = rows.assign(rent_mey=rows["rent_mey"] / money_shown(report)[1])
     quantities = ("effort", "catch", "rent")
     figure, axes = plotting.panels(3, 3, 2.3)
     for quantity, panel in zip(quantities, axes, strict=True):
@@ -203,7 +169,7 @@ def _remarks(report: Report, valued: list[Fit]) -> list[str]:
     for reason, rows in reasons.groupby("reason", sort=False):
         remarks.append(f"{reason} ({listing(rows['model'].unique())})")
     for fit in valued:
-        if points_for(report, fit)["open_access", "effort"][0] == 0:
+        if never_pays(report, fit):
             remarks.append(f"In {fit.model} the fishery pays at no level of effort.")
         elif (share := terms_for(report, fit)["share_never_paying"]) > 0:
             remarks.append(f"In {percent(share)} of the draws of {fit.model}, no effort pays.")
@@ -213,7 +179,7 @@ def _remarks(report: Report, valued: list[Fit]) -> list[str]:
 def blocks(report: Report) -> list[Block]:
     if report.settings.economics is None:
         return []
-    fits = _valued(report)
+    fits = valued_fits(report)
     found: list[Block] = []
     if fits:
         if report.lead.verdict == "fail":

@@ -7,20 +7,32 @@ from stocktake.core.wording import amount, listing, number, percent
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Paragraph
-from stocktake.report.sections.economics import (
+from stocktake.report.sections.fleet_reduction import goal, whole
+from stocktake.report.valuation import (
     as_shown,
     comparable,
+    never_pays,
     points_for,
     present_period,
     terms_for,
 )
-from stocktake.report.sections.fleet_reduction import goal, whole
 
 TITLE = "What the fishery could earn"
 PLACE = 40
 
 # A change in effort smaller than this is within what any assessment can tell.
 CLOSE = 0.05
+
+_AIMS = {
+    "mey": "the greatest lasting rent (revenue less cost)",
+    "welfare": "the greatest lasting benefit to fishers and consumers together",
+}
+
+
+def _optimum(report: Report) -> str:
+    """Under a demand curve MEY is a monopolist's choice."""
+    economics = report.settings.economics
+    return "welfare" if economics and economics.demand else "mey"
 
 
 def _figure(values: tuple[float, float, float], unit: str) -> str:
@@ -33,8 +45,11 @@ def _earns(rent: float, unit: str, gain: str, loss: str) -> str:
     return f"{gain if rent >= 0 else loss} {amount(abs(rent), unit)}"
 
 
-def _action(best: tuple[float, float, float], now: float, aim: str) -> str:
+def _action(best: tuple[float, float, float], now: float, aim: str, depleted: bool) -> str:
+    """The best effort is that of a settled stock, so it invites no more fishing of a small one."""
     effort, lower, upper = best
+    if depleted and effort > (1 - CLOSE) * now:
+        return f"The stock is below Bmsy. Let it rebuild before fishing for {aim}."
     if not now > 0:
         return f"There is a level of fishing that gives {aim}."
     if abs(effort / now - 1) < CLOSE:
@@ -71,14 +86,13 @@ def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     """The action, and the figures behind it."""
     terms, points = as_shown(report, fit)
     money, now = terms["money_unit"], points.get(("now", "effort"), [np.nan])[0]
-    if points["open_access", "effort"][0] == 0:
+    if never_pays(report, fit):
         return "At these prices and costs the fishery pays at no level of effort.", [
             "Even on an unfished stock, a unit of effort costs more than its catch sells for. "
             "If boats do fish without subsidy, check the price, the cost and their units."
         ]
-    best, aim = "mey", "the greatest lasting rent (revenue less cost)"
-    if ("welfare", "effort") in points:
-        best, aim = "welfare", "the greatest lasting benefit to fishers and consumers together"
+    best = _optimum(report)
+    aim = _AIMS[best]
     effort = _figure(points[best, "effort"], terms["effort_unit"])
     sentences = [
         f"At a yearly effort of {effort}, the catch would settle at "
@@ -101,16 +115,19 @@ def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     sentences += _doubts(report, fit, best, now)
     if np.isnan(now):
         return f"The fishery gives {aim} at an effort of {effort}.", sentences
-    return _action(points[best, "effort"], now, aim), sentences
+    return _action(points[best, "effort"], now, aim, fit.value("b_bmsy") < 1), sentences
 
 
 def _jobs(report: Report, fit: Fit) -> list[str]:
+    """For the optimum just advised where that is a target, and otherwise for the first target."""
     totals = report.rows("fleet_reduction_totals", fit.model)
     if totals.empty:
         return []
-    plain, *banned = totals[totals["target"] == totals["target"].iloc[0]].to_dict("records")
+    targets = list(totals["target"])
+    target = _optimum(report) if _optimum(report) in targets else targets[0]
+    plain, *banned = totals[totals["target"] == target].to_dict("records")
     boats, crew = whole(plain["boats_removed"]), whole(plain["crew_displaced"])
-    aim = goal(plain["target"]).replace("MEY", "maximum economic yield")
+    aim = goal(plain).replace("MEY", "maximum economic yield")
     sentences = [f"Reaching {aim} takes out {boats} boats and {crew} crew."]
     if plain["share_kept"] == 1:
         sentences = [
@@ -123,24 +140,48 @@ def _jobs(report: Report, fit: Fit) -> list[str]:
     ]
 
 
-def blocks(report: Report) -> list[Block]:
-    if not report.settings.has_economics:
-        return []
+def effort_advice(report: Report) -> list[Block]:
+    """The action first. Nothing where the leading fit failed or gives neither rent nor boats."""
     fit = report.lead
-    found: list[Block] = []
-    sentences: list[str] = []
-    if fit.verdict == "fail":
-        return [Paragraph(f"Model {fit.model} failed, so there is no advice on rent or fleets.")]
+    if not report.settings.has_economics or _failed(report):
+        return []
     if len(report.rows("economic_terms", fit.model)):
         action, sentences = _worth(report, fit)
-        found.append(Paragraph(action, lead=True))
-    jobs = _jobs(report, fit)
-    if not sentences and not jobs:
-        reasons = report.rows("unavailable", fit.model)
-        why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
-        return [Paragraph(" ".join([f"Model {fit.model} gives no economic advice.", *why]))]
-    caution = ", whose warnings stand above" if fit.verdict == "warn" else ""
+        jobs = [] if never_pays(report, fit) else _jobs(report, fit)
+    elif jobs := _jobs(report, fit):
+        action, sentences = jobs.pop(0), []
+    else:
+        return []
+    caution = ", which has warnings that should be read first" if fit.verdict == "warn" else ""
     closing = [*jobs, f"This rests on model {fit.model}{caution}."]
     if failed := [other.model for other in report.fits if other.verdict == "fail"]:
         closing.append(f"Failed, and left out: {listing(failed)}.")
-    return [*found, *(Paragraph(" ".join(part)) for part in (sentences, closing) if part)]
+    rest = [Paragraph(" ".join(part)) for part in (sentences, closing) if part]
+    return [Paragraph(action, lead=True), *rest]
+
+
+def _failed(report: Report) -> str:
+    """The name of the leading model, or of the ensemble, if it failed."""
+    status = report.rows("status")
+    if len(status) and status["verdict"].iloc[0] == "fail":
+        return str(status["model"].iloc[0])
+    return report.lead.model if report.lead.verdict == "fail" else ""
+
+
+def blocks(report: Report) -> list[Block]:
+    if not report.settings.has_economics:
+        return []
+    if failed := _failed(report):
+        return [Paragraph(f"Model {failed} failed, so there is no advice on rent or fleets.")]
+    if not (found := effort_advice(report)):
+        reasons = report.rows("unavailable", report.lead.model)
+        why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
+        return [Paragraph(" ".join([f"Model {report.lead.model} gives no economic advice.", *why]))]
+    advice = report.rows("advice")
+    if advice.empty:
+        return found
+    if advice["catch"].isna().all():
+        # With no advice on catch, these paragraphs head the report.
+        return []
+    year = advice["year"].iloc[0]
+    return [*found, Paragraph(f"This is for the long run. For {year}, the advice on catch stands.")]

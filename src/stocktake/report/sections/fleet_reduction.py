@@ -1,11 +1,12 @@
 """The boats to keep and remove, and the crew displaced, for each target."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from stocktake.core.wording import EMPTY, listing, number, percent
+from stocktake.core.wording import EMPTY, amount, listing, number, percent
 from stocktake.economics.reduction import targets_of
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.cells import estimate_cell, table
@@ -21,15 +22,17 @@ TARGETS = {
     "welfare": "the welfare optimum",
     "discounted": "the discounted optimum",
 }
-_COUNTS = ["boats", "boats_kept", "boats_removed", "crew_displaced"]
+# A stated target that is this many times the present effort, or that part of it, suggests a slip.
+FURTHEST = 50
 
 
 def whole(value: float) -> str:
     return f"{value:,.0f}" if np.isfinite(value) else EMPTY
 
 
-def goal(target: str) -> str:
-    return TARGETS.get(target, f"an effort of {target}")
+def goal(row: dict[Any, Any]) -> str:
+    """A stated effort is given as it was understood, which shows a slip of unit."""
+    return TARGETS.get(row["target"]) or f"an effort of {amount(row['effort'], row['effort_unit'])}"
 
 
 def _summary(totals: pd.DataFrame) -> Table:
@@ -40,7 +43,7 @@ def _summary(totals: pd.DataFrame) -> Table:
     rows = [
         [
             row["model"],
-            goal(row["target"]),
+            TARGETS.get(row["target"], row["target"]),
             *(["yes" if row["ban"] else "no"] if banned else []),
             Cell(number(row["present_effort"]), row["present_period"]),
             row["effort"],
@@ -51,23 +54,38 @@ def _summary(totals: pd.DataFrame) -> Table:
         for row in totals.to_dict("records")
     ]
     header = ["Model", "Target", *(["Ban"] if banned else []), "Effort now", "Target effort"]
-    caption = "Every target."
+    units = totals["effort_unit"].unique()
+    unit = units[0] if len(units) == 1 else "each model's own unit"
+    caption = f"Every target, with effort in {unit}." if unit else "Every target."
     if totals["boats_removed_lower"].notna().any():
         caption += " The 95% intervals are those of the target, and take effort now as exact."
     return table(caption, [*header, "Open fleets keep", "Boats removed", "Crew displaced"], rows)
 
 
-def _by_fleet(rows: pd.DataFrame) -> Table:
-    def counts(values: Any) -> list[Cell]:
-        return [estimate_cell(values[name], style=whole) for name in _COUNTS]
+def _counts(plan: pd.DataFrame) -> np.ndarray:
+    """A row for each fleet, then their total. Boats are rounded first, so that the columns add."""
+    boats, kept = plan["boats"].round(), plan["boats_kept"].round()
+    counts = np.column_stack([boats, kept, boats - kept, plan["crew_displaced"]])
+    return np.vstack([counts, counts.sum(axis=0)])
 
-    boats, kept = rows["boats"].round(), rows["boats_kept"].round()
-    rows = rows.assign(boats=boats, boats_kept=kept, boats_removed=boats - kept)
-    model, target, ban = rows.iloc[0][["model", "target", "ban"]]
-    lines = [[row["fleet"], f"{row['crew']:g}", *counts(row)] for row in rows.to_dict("records")]
-    caption = f"{model}: the fleet for {goal(target)}" + (f", with {ban} banned." if ban else ".")
+
+def _by_fleet(plans: pd.DataFrame, total: dict[Any, Any], usable: list[str]) -> Table:
+    """One target and ban. Like the workshop's tables, it shows a second model too."""
+    model, ban = total["model"], total["ban"]
+    own = plans[plans["model"] == model]
+    caption = f"{model}: the fleet for {goal(total)}" + (f", with {ban} banned." if ban else ".")
+    figures = [[estimate_cell(value, style=whole) for value in row] for row in _counts(own)]
+    if second := next((m for m in usable if m != model and m in set(plans["model"])), None):
+        caption += f" The smaller figures are those of {second}."
+        for cells, values in zip(figures, _counts(plans[plans["model"] == second]), strict=True):
+            cells[1:] = [
+                replace(cell, detail=whole(value))
+                for cell, value in zip(cells[1:], values[1:], strict=True)
+            ]
+    labels = [*zip(own["fleet"], (f"{crew:g}" for crew in own["crew"]), strict=True), ("Total", "")]
     header = ["Fleet", "Crew a boat", "Boats now", "Kept", "Removed", "Crew displaced"]
-    return table(caption, header, [*lines, ["Total", "", *counts(rows[_COUNTS].sum())]])
+    rows = ([*label, *cells] for label, cells in zip(labels, figures, strict=True))
+    return table(caption, header, rows)
 
 
 def _remarks(report: Report, totals: pd.DataFrame, rows: pd.DataFrame) -> list[str]:
@@ -78,8 +96,16 @@ def _remarks(report: Report, totals: pd.DataFrame, rows: pd.DataFrame) -> list[s
         return remarks
     for model, own in totals.groupby("model", sort=False):
         asked = [target for target in targets_of(report.settings) if target in TARGETS]
-        if lacking := [goal(str(t)) for t in asked if t not in set(own["target"])]:
+        if lacking := [TARGETS[str(t)] for t in asked if t not in set(own["target"])]:
             remarks.append(f"Model {model} does not give {listing(lacking, last='or')}.")
+    stated = totals[~totals["target"].isin(TARGETS)].drop_duplicates("target")
+    remarks += [
+        f"The target {row['target']} was read as {goal(row)}, against "
+        f"{amount(row['present_effort'], row['effort_unit'])} now. If that is not what was meant, "
+        "write the target with its unit."
+        for row in stated.to_dict("records")
+        if row["effort"] > 0 and not 1 / FURTHEST < row["present_effort"] / row["effort"] < FURTHEST
+    ]
     fleets = report.rows("fleet_effort")
     if len(fleets) and len(rows):
         last = fleets[(fleets["year"] == fleets["year"].max()) & (fleets["catch"] > 0)]
@@ -105,8 +131,12 @@ def blocks(report: Report) -> list[Block]:
             text += " The leading model failed, so these figures are not advice."
         found += [Paragraph(text), _summary(totals)]
     if len(rows):
-        first = next(fit.model for fit in report.usable if fit.model in set(totals["model"]))
-        plans = rows[rows["model"] == first].groupby(["target", "ban"], sort=False)
-        found += [_by_fleet(plan) for _, plan in plans]
+        models = [fit.model for fit in report.usable if fit.model in set(totals["model"])]
+        plans = rows.groupby(["target", "ban"])
+        found += [
+            _by_fleet(plans.get_group((total["target"], total["ban"])), total, models)
+            for total in totals[totals["model"] == models[0]].to_dict("records")
+            if total["ban"] or total["share_kept"] < 1
+        ]
     remarks = _remarks(report, totals, rows)
     return [*found, Bullets(remarks)] if remarks else found

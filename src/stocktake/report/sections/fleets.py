@@ -137,7 +137,7 @@ def _creep(trends: pd.DataFrame) -> Paragraph:
             sentences.append(f"Against the survey, fishing power {verb} for {each}.")
     if not sentences:
         return Paragraph("No fleet's fishing power shows a clear trend against the survey.")
-    return Paragraph(f"{' '.join(sentences)} Their catch rates would misstate the stock's trend.")
+    return Paragraph(f"{' '.join(sentences)} Such catch rates misstate the stock's trend.")
 
 
 def _filled_table(report: Report, totals: pd.DataFrame) -> Table:

@@ -5,13 +5,13 @@ from typing import Any
 
 import pandas as pd
 
-from stocktake.core.wording import EMPTY, count, percent, ratio
-from stocktake.economics.terms import money_unit
+from stocktake.core.wording import EMPTY, count, number, percent, ratio
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Cell, Figure, Paragraph, Table
 from stocktake.report.sections.scenarios import banded_cell, notes, title
+from stocktake.report.valuation import money_shown
 
 TITLE = "The years ahead"
 PLACE = 405
@@ -78,9 +78,9 @@ def _outcomes(report: Report, rows: list[dict[Any, Any]]) -> Table:
         chance = f" with a chance of {percent(asked.rebuild_probability)}" if has_draws else ""
         caption += f" To rebuild is to have reached Bmsy{chance}; a dash means not in this time."
     if any(math.isfinite(r.get("rent", math.nan)) for r in rows):
-        unit, economics = money_unit(report.settings), report.settings.economics
+        (unit, size), economics = money_shown(report), report.settings.economics
         label = f"Rent ({unit})" if unit else "Rent"
-        columns[label] = [banded_cell(r, "rent") for r in rows]
+        columns[label] = [banded_cell(r, "rent", lambda rent: number(rent / size)) for r in rows]
         rate = economics and economics.discount_rate
         discount = f"discounted at {100 * rate:g}% a year" if rate else "not discounted"
         caption += f" Rent is the total, {discount}."
