@@ -9,6 +9,7 @@ from stocktake.economics.readiness import check_economics
 from stocktake.fit.model import Model
 from stocktake.fit.stage import validate
 from stocktake.ingest.stage import ingest
+from stocktake.simulate.readiness import check_advice
 from stocktake.standardise.stage import standardise
 
 
@@ -30,6 +31,7 @@ def preflight(name: str, assessment: Assessment, root: Path, config_file: str) -
             raise InputError(f"{place}: {error}") from error
     try:
         check_economics(name, assessment, dataset)
+        check_advice(name, assessment, dataset)
     except InputError as error:
         raise InputError(f"{config_file}, assessments.{name}.{error}") from error
     return dataset
