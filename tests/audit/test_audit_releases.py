@@ -4,6 +4,7 @@ import json
 import stat
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -45,7 +46,7 @@ def reseal(folder, edit=lambda manifest: None):
     for name, file in {**manifest.inputs, **manifest.outputs, CONFIG: manifest.config}.items():
         file.sha256 = digest((folder / name).read_bytes())
     (folder / MANIFEST).write_bytes(manifest.sealed())
-    names = (*contents.files, *manifest.inputs)
+    names = (*contents.files, *manifest.inputs, *manifest.outputs)
     contents.files = {name: digest((folder / name).read_bytes()) for name in names}
     (folder / CONTENTS).write_bytes(contents.sealed())
 
@@ -204,6 +205,25 @@ def test_elsewhere_numbers_must_agree_to_a_thousandth(unpacked, factor, caught):
     outcome = rebuilt_as_kept(unpacked)
     assert "platform Darwin arm64" in outcome.notes[0]
     assert ["(hake, base, msy) has estimate" in f for f in outcome.faults] == [True] * caught
+
+
+@pytest.mark.parametrize(("factor", "caught"), [(1.02, []), (1.1, ["advice"])])
+def test_elsewhere_a_chains_advice_must_agree_to_a_twentieth(unpacked, factor, caught):
+    for name, column in (("estimates", "estimate"), ("advice", "catch")):
+        file = (unpacked / ESTIMATES).with_stem(name)
+        table = pd.read_csv(file)
+        table.assign(**{column: table[column] * factor}).to_csv(file, index=False)
+    posterior = ESTIMATES.replace("estimates", "posterior")
+    (unpacked / posterior).write_text("stock,model\nhake,base\n")
+
+    def edit(manifest):
+        manifest.software.platform = "Darwin arm64"
+        manifest.outputs[posterior] = manifest.outputs[ESTIMATES].model_copy()
+
+    reseal(unpacked, edit)
+    *found, absent = sorted(rebuilt_as_kept(unpacked).faults)
+    assert absent == f"{posterior} is not rebuilt."
+    assert [Path(fault.split(":")[0]).stem for fault in found] == caught
 
 
 def test_on_the_same_platform_a_forged_page_is_caught(unpacked, monkeypatch):

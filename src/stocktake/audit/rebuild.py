@@ -6,17 +6,21 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from stocktake.audit.answers import TABLES
 from stocktake.audit.config_file import write_config
 from stocktake.audit.environment import installed
 from stocktake.audit.manifest import MANIFEST, Manifest
 from stocktake.audit.places import place
-from stocktake.audit.published import published, read_cells
+from stocktake.audit.published import published, read_cells, table_file
 from stocktake.audit.record import EXCERPT, Record
 from stocktake.audit.settings_changes import changed_settings
-from stocktake.audit.tolerance import TOLERANCE, disagreement
+from stocktake.audit.tolerance import CHAIN_TOLERANCE, TOLERANCE, disagreement
+from stocktake.config.advice import ENSEMBLE
 from stocktake.config.project import CONFIG_FILE
+from stocktake.core.arrays import Mask
 from stocktake.core.errors import InputError
 from stocktake.core.wording import count, listing
 
@@ -87,13 +91,46 @@ def _compare_bytes(record: Record, scratch: Path, names: list[str], outcome: Reb
         outcome.notes.append("`--tolerance` compares the numbers in place of the bytes.")
 
 
-def _without_failed(table: pd.DataFrame, checks: pd.DataFrame) -> pd.DataFrame:
-    """A failed fit often stops somewhere on a flat ridge, and no advice rests on it."""
-    if not {"stock", "model", "verdict"} <= set(checks) or not {"stock", "model"} <= set(table):
-        return table
-    failed = checks.loc[checks["verdict"] == "fail", ["stock", "model"]]
-    fits = pd.MultiIndex.from_frame(table[["stock", "model"]])
-    return table[~fits.isin(list(failed.itertuples(index=False)))]
+def _among(table: pd.DataFrame, fits: pd.DataFrame) -> Mask:
+    """Whether each row is of one of these fits."""
+    table = table.rename(columns={"basis": "model"}) if "model" not in table else table
+    if not all({"stock", "model"} <= set(side) for side in (table, fits)):
+        return np.zeros(len(table), dtype=bool)
+    known = pd.MultiIndex.from_frame(fits[["stock", "model"]])
+    return pd.MultiIndex.from_frame(table[["stock", "model"]]).isin(known)
+
+
+def _sampled(record: Record, assessment: str) -> pd.DataFrame:
+    """The fits that come from a chain, and any ensemble that holds one."""
+    fits = published(record, table_file(assessment, "posterior"))
+    settings = record.project.assessments.get(assessment)
+    if settings is None or "model" not in fits:
+        return pd.DataFrame()
+    pooled = fits[fits["model"].isin(list(settings.advice.weights))]
+    return pd.concat([fits, pooled.assign(model=ENSEMBLE)])
+
+
+def _parts(
+    record: Record, file: PurePosixPath, tolerance: float
+) -> list[tuple[pd.DataFrame, float]]:
+    """The rows of a table that another platform can repeat, each with how closely.
+
+    A failed fit often stops somewhere on a flat ridge. A chain takes another path after a
+    difference in the last digit, so its answer agrees only within Monte Carlo error.
+    """
+    rows = published(record, str(file))
+    if not tolerance:
+        return [(rows, tolerance)]
+    if file.parts[1] == "recovery":
+        pair = record.project.recovery.get(file.parts[2])
+        rests_on_chain = pair and any(len(_sampled(record, name)) for name in pair.assessments)
+        return [] if rests_on_chain else [(rows, tolerance)]
+    sampled = _among(rows, _sampled(record, file.parts[1]))
+    if file.stem in TABLES:
+        return [(rows[~sampled], tolerance), (rows[sampled], max(tolerance, CHAIN_TOLERANCE))]
+    checks = published(record, str(file.with_stem("checks")))
+    failed = _among(rows, checks[checks["verdict"] == "fail"] if "verdict" in checks else checks)
+    return [(rows[~sampled & ~failed], tolerance)]
 
 
 def _compare_numbers(
@@ -108,14 +145,17 @@ def _compare_numbers(
         if not (scratch / file).is_file():
             outcome.faults.append(f"{file} is not rebuilt.")
             continue
-        old = published(record, str(file))
-        if tolerance and file.stem not in ("status", "advice"):
-            old = _without_failed(old, published(record, str(file.with_stem("checks"))))
-        ignored = _LAST_ADVICE if alone else ()
-        if found := disagreement(old, read_cells(scratch / file), tolerance, ignored):
-            outcome.faults.append(f"{file}: {found}.")
+        new, ignored = read_cells(scratch / file), _LAST_ADVICE if alone else ()
+        for old, allowed in _parts(record, file, tolerance):
+            if len(old) and (found := disagreement(old, new, allowed, ignored)):
+                outcome.faults.append(f"{file}: {found}.")
     if not tables:
         outcome.faults.append("The record has no table to compare.")
+    if tolerance and any(file.stem == "posterior" for file in tables):
+        outcome.notes.append(
+            "Of a Bayesian fit, only the status and advice that rest on it are compared, within "
+            f"{max(tolerance, CHAIN_TOLERANCE):g}: its chains take other paths on another platform."
+        )
     within = f"to a relative tolerance of {tolerance:g}" if tolerance else "exactly"
     outcome.agreement = (
         f"Rebuilt {count(len(tables), 'table')}, whose numbers and verdicts agree {within}. "

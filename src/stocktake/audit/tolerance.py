@@ -8,6 +8,7 @@ import pandas as pd
 from stocktake.audit.published import as_numbers
 
 TOLERANCE = 1e-3
+CHAIN_TOLERANCE = 0.05
 # Text that tells rows apart. Other text is prose, which a later version may word otherwise.
 _LABELS = (
     "stock",
