@@ -5,10 +5,10 @@ Quantities that later stages read, where a method can give them:
     r K n           the production curve (n is given for Schaefer and Fox too)
     msy bmsy fmsy   reference points
     q emsy          catchability, F = q * effort, and the effort at MSY
-    b_bmsy f_fmsy   status in the last period
+    b_bmsy f_fmsy   status in the last period (F over the last year, if periods are shorter)
     objective       what the method minimised
     biomass_next    biomass at the start of the period after the last: where projections begin
-    f_last          the last period's F, for the status quo
+    f_last          that F, for the status quo
     process_sd      log-scale standard deviation of a year's process noise
 
 Rates (r, msy, fmsy, emsy, f_last) are per period; `Fit.per_year` converts them. Levels go in
@@ -24,6 +24,7 @@ import pandas as pd
 
 from stocktake.core.arrays import Array, Mask, floats
 from stocktake.core.checks import Check, Verdict, worst
+from stocktake.core.series import CPUE
 
 RATES = frozenset({"r", "msy", "fmsy", "emsy", "f_last"})
 
@@ -163,6 +164,12 @@ class Fit:
                 paths.setdefault("b_bmsy", paths["biomass"] / sample["bmsy"][:, None])
                 paths.setdefault("f_fmsy", paths["f"] / sample["fmsy"][:, None])
         return paths
+
+    @property
+    def indices(self) -> set[str]:
+        """The names of the indices that were fitted. Effort as data counts as CPUE."""
+        names = self.tables["residuals"]["series"] if "residuals" in self.tables else ()
+        return {CPUE if name == "effort" else name for name in names} - {"catch"}
 
     @property
     def verdict(self) -> Verdict:

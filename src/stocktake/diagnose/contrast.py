@@ -8,7 +8,7 @@ import pandas as pd
 from stocktake.core.arrays import Array
 from stocktake.core.checks import Check
 from stocktake.core.fit import Fit
-from stocktake.core.series import CPUE, Index, Series
+from stocktake.core.series import Index, Series
 from stocktake.core.wording import listing, number, percent
 
 FLAT = 1.3
@@ -80,9 +80,7 @@ def _agreement(indices: list[Index]) -> Check:
 
 def data_checks(fit: Fit, series: Series) -> list[Check]:
     """Checks on the indices that the fit used."""
-    used = set(fit.tables["residuals"]["series"]) if "residuals" in fit.tables else set()
-    used |= {CPUE} if "effort" in used else set()
-    indices = [index.observed() for index in series.abundance() if index.name in used]
+    indices = [index.observed() for index in series.abundance() if index.name in fit.indices]
     indices = [index for index in indices if len(index.values) >= 3]
     if not indices:
         return []

@@ -17,7 +17,7 @@ def lead_fit(fits: Sequence[Fit], named: str | None = None) -> Fit:
     def order(fit: Fit) -> tuple[bool, bool, bool, int]:
         rank = METHODS[fit.method].rank
         # A curve with no index to fit rests on its priors alone.
-        unobserved = "prior_posterior" in fit.tables and not len(fit.tables.get("residuals", ()))
+        unobserved = "prior_posterior" in fit.tables and not fit.indices
         return rank >= STATIC_RANK, fit.verdict == "fail", unobserved, rank
 
     return min(fits, key=order)

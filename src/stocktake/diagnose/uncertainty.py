@@ -60,7 +60,7 @@ def _width(fit: Fit) -> list[Check]:
     no_ceiling = "msy" in ratios and fit.intervals["msy"].upper > TOO_WIDE * fit.value("msy")
     verdict: Verdict = "fail" if no_ceiling or ratios.get("b_bmsy", 1) > TOO_WIDE else "warn"
     meaning = (
-        "The data do not fix the stock." if verdict == "fail" else "Read the ends, not the middle."
+        "That is too wide to act on." if verdict == "fail" else "Read the ends, not the middle."
     )
     return [Check("interval_width", verdict, f"{detail} {meaning}", _MORE_INFORMATION)]
 

@@ -89,6 +89,15 @@ class Report(Page):
         unit = getattr(self.settings.units, kind)
         if kind == "effort":
             unit = effort_unit(self.settings, self.lead.method, self.series)
+        units = self.settings.units
+        if (
+            kind == "index"
+            and self.series
+            and not self.series.indices
+            and units.catch
+            and units.effort
+        ):
+            unit = unit or f"{units.catch} / {units.effort}"
         unit = unit or f"{kind} units"
         return f"{what} ({unit}{' a ' + per if per else ''})"
 

@@ -10,9 +10,8 @@ from stocktake.core.wording import count, ratio
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table, verdict_cell
 from stocktake.report.context import Page
-from stocktake.report.document import Block, Cell, Figure, Paragraph, Table
+from stocktake.report.document import Block, Bullets, Cell, Figure, Paragraph, Table
 from stocktake.report.kobe import kobe_frame
-from stocktake.simulate.status import UNKNOWN
 
 _EDGE = 4.0
 _MOST_NAMES = 15
@@ -34,14 +33,22 @@ def _kobe(page: Page, known: pd.DataFrame) -> Figure:
             axes.plot(x[at], y[at], marker, label=f"verdict: {verdict}", **look)
     if len(known) <= _MOST_NAMES:
         placed: list[np.ndarray] = []
-        for name, point in zip(known["stock"], np.column_stack([x, y]), strict=True):
-            at = point / edges
-            while any((np.abs(at - other) < (0.16, 0.04)).all() for other in placed):
+        names = known["stock"] + np.where(known["simulated"] & (not page.simulated), "*", "")
+        for name, point in zip(names, np.column_stack([x, y]), strict=True):
+            at = point / edges + (0.012, 0.03)
+            while any((np.abs(at - other) < (0.14, 0.045)).all() for other in placed):
                 at = at + np.array([0, 0.01])
             placed.append(at)
-            axes.annotate(name, point, at + 0.012, textcoords="axes fraction", size=8.5)
+            leader = {"arrowstyle": "-", "color": plotting.MUTED, "lw": 0.5, "relpos": (0, 0)}
+            axes.annotate(name, point, at, textcoords="axes fraction", size=8.5, arrowprops=leader)
     plotting.legend(figure)
     caption = "Kobe plot of the stocks whose status is known."
+    if known["simulated"].any() and not page.simulated:
+        caption += (
+            " Those marked * are simulated."
+            if len(known) <= _MOST_NAMES
+            else " Some are simulated."
+        )
     if (known[["b_bmsy", "f_fmsy"]].to_numpy() > edges).any():
         caption += " Points beyond the axes are drawn at the edge."
     return page.figure("kobe", figure, known[["stock", "verdict", "b_bmsy", "f_fmsy"]], caption)
@@ -68,14 +75,13 @@ def _row(stock: dict[Any, Any]) -> list[object]:
 
 def overview(page: Page, stocks: pd.DataFrame) -> list[Block]:
     """`stocks` are rows of the summary, with a `link` to each one's page and a line `about` it."""
-    known = stocks[stocks["status"] != UNKNOWN]
+    known = stocks.dropna(subset=["b_bmsy", "f_fmsy"])
     tally = [f"{size:,} {status}" for status, size in known["status"].value_counts().items()]
-    text = f"Of {count(len(stocks), 'stock')}, {len(known):,} could be given a status."
+    text = f"Of {count(len(stocks), 'stock')}, {len(known):,} could be placed against both Bmsy and Fmsy."
     found: list[Block] = [Paragraph(text, lead=True)]
     if tally:
         cautions = int((known["verdict"] == "warn").sum())
-        detail = f"{'; '.join(tally)}. Warnings stand on {cautions:,} of them."
-        found += [Paragraph(detail), _kobe(page, known)]
+        found += [Bullets([*tally, f"{cautions:,} of these with warnings"]), _kobe(page, known)]
     caption = "Each stock's leading model, with 95% intervals."
     return [*found, table(caption, _HEADER, map(_row, stocks.to_dict("records")), sortable=True)]
 

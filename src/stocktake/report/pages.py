@@ -68,7 +68,8 @@ def index_page(folder: Path, project: Project, summary: pd.DataFrame) -> Documen
     sections = []
     if len(summary):
         titles = summary["assessment"].map(lambda name: project.assessments[name].title or name)
-        about = titles + np.where(summary["simulated"], " (simulated data)", "")
+        unsaid = summary["simulated"] & ~titles.str.contains("simulated", case=False)
+        about = titles + np.where(unsaid, " (simulated data)", "")
         rows = summary.assign(about=about, link=summary["assessment"] + "/report.html")
         page = Page(folder, simulated=False, figures="overview")
         sections.append(Section("overview", "How the stocks stand", overview(page, rows)))

@@ -49,9 +49,11 @@ def _development(report: Report, history: pd.DataFrame) -> list[Block]:
 
 def _basis(report: Report) -> Paragraph:
     model = report.rows("status")["model"].iloc[0]
-    what = describe(report.lead) if model == report.lead.model else "a weighted ensemble"
+    what = (
+        f"Model {model} ({describe(report.lead)})" if model == report.lead.model else "An ensemble"
+    )
     sources = [source.source or path for path, source in report.settings.data.files().items()]
-    text = f"Model {model} ({what}). The annex describes {count(len(report.fits), 'model')}."
+    text = f"{what}. The annex describes {count(len(report.fits), 'model')}."
     return Paragraph(
         text + (f" Data: {listing(dict.fromkeys(sources), most=4)}." if sources else "")
     )

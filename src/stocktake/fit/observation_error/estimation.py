@@ -128,7 +128,9 @@ def _bounds(problem: Problem, best: Solution) -> Check:
         if best.at_bound[0, :2].any()
         else "Give it a fixed value, and try others as further models."
     )
-    return Check("bounds", "fail", f"The data do not fix the fit: {listing(stuck)}.", remedy)
+    return Check(
+        "bounds", "fail", f"The data cannot identify this model: {listing(stuck)}.", remedy
+    )
 
 
 def _initial_depletion(series: Series, settings: ObservationErrorSettings) -> tuple[Check, ...]:

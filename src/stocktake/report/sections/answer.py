@@ -23,8 +23,13 @@ def _with_interval(status: Any, name: str, label: str) -> str:
 
 
 def _side(status: Any, name: str) -> str:
-    unsure = status[f"{name}_lower"] < 1 < status[f"{name}_upper"]
-    return ("probably " if unsure else "") + ("above" if status[name] > 1 else "below")
+    value, lower, upper = status[name], status[f"{name}_lower"], status[f"{name}_upper"]
+    side, far_end = ("above", lower) if value > 1 else ("below", upper)
+    if not lower < 1 < upper:
+        return side
+    # Under a third of the way to the interval's end, the odds are less than three to one.
+    even = abs(value - 1) < abs(value - far_end) / 3
+    return "not clearly above or below" if even else f"probably {side}"
 
 
 def _standing(status: Any) -> list[str]:
@@ -77,7 +82,7 @@ def _disagreement(fits: list[Fit]) -> list[str]:
 def _trust(report: Report, status: Any) -> Callout:
     checks = report.rows("checks", status["model"])
     fit = next((fit for fit in report.fits if fit.model == status["model"]), None)
-    model = f"Model {status['model']}" + (f" ({describe(fit)})" if fit else "")
+    model = f"Model {fit.model} ({describe(fit)})" if fit else "The ensemble"
     verdict = status["verdict"]
     flagged = list(checks.loc[checks["verdict"] == verdict, "detail"])
     if verdict == "fail":

@@ -35,12 +35,12 @@ def _labels(report: Report) -> dict[str, str]:
     }
 
 
-def _reasons(report: Report, labels: dict[str, str]) -> list[str]:
+def _reasons(report: Report, shown: set[str]) -> list[str]:
     """Why cells are empty: each reason once, with the models that it concerns."""
     models: dict[str, dict[str, None]] = {}
     for fit in report.fits:
         for quantity, reason in fit.unavailable.items():
-            if quantity in labels:
+            if quantity in shown:
                 models.setdefault(reason, {})[fit.model] = None
     return [f"Empty cells of {listing(names)}: {reason}" for reason, names in models.items()]
 
@@ -64,10 +64,10 @@ def blocks(report: Report) -> list[Block]:
         for fit in report.fits
     }
     models = list(dict.fromkeys([*methods, *estimates["model"]]))
-    caption = (
-        "Estimates over their 95% intervals. Status is that of the last period. A failed model's "
-        "figures are shown for diagnosis only."
-    )
+    with_intervals = any(cell.detail for cell in cells.values())
+    caption = "Estimates" + (" over their 95% intervals." if with_intervals else ".")
+    if any(fit.verdict == "fail" for fit in report.fits):
+        caption += " A failed model's figures are shown for diagnosis only."
     found: list[Block] = []
     for first in range(0, len(models), MODELS_ACROSS):
         group = models[first : first + MODELS_ACROSS]
@@ -83,5 +83,9 @@ def blocks(report: Report) -> list[Block]:
         ]
         made = table(caption if not first else "Estimates, continued.", ["", *group], rows)
         found.append(replace(made, numeric=[False, *[True] * len(group)]))
-    reasons = _reasons(report, labels)
+    # A failed fit's gaps are explained even where no other model fills the row.
+    shown = {quantity for _, quantity in cells} | (
+        {"msy"} if report.lead.verdict == "fail" else set()
+    )
+    reasons = _reasons(report, shown)
     return [*found, Bullets(reasons)] if reasons else found

@@ -63,10 +63,10 @@ def _profiles(report: Report, rows: pd.DataFrame) -> Figure:
     labels = {
         "r": "r (per year)",
         "K": report.label("K", "catch"),
-        "msy": report.label("MSY", "catch"),
+        "msy_deterministic": report.label("MSY", "catch"),
     }
     quantities = list(dict.fromkeys(rows["quantity"]))
-    figure, axes = plotting.panels(len(quantities), 2, 1.9, sharey=True)
+    figure, axes = plotting.panels(len(quantities), 3, 1.9, sharey=True)
     for quantity, panel in zip(quantities, axes, strict=True):
         line = rows[rows["quantity"] == quantity].sort_values("value")
         panel.plot(line["value"], line["excess"], ".-", color=report.style(report.lead)["color"])

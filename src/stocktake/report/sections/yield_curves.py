@@ -21,12 +21,9 @@ def _curve(sample: Sample, fishing: Array, optimum: str) -> Array:
 
 def _same_effort(fit: Fit, other: Fit) -> bool:
     """Whether two fits measure effort alike, so that their curves can share an axis."""
-    if not len(fit.effort) or not len(other.effort):
+    if len(fit.effort) <= 1 or len(other.effort) <= 1:
         return True
-    if len(fit.effort) != len(other.effort):
-        return False
-    gap = np.abs(fit.effort - other.effort) > 1e-6 * fit.effort
-    return not gap.any()
+    return fit.indices == other.indices and fit.periods == other.periods
 
 
 def blocks(report: Report) -> list[Block]:
@@ -66,7 +63,8 @@ def blocks(report: Report) -> list[Block]:
     caption = "The catch that each constant level of fishing would sustain"
     caption += f", with the 95% band of {fits[0].model}." if len(fits[0].draws) else "."
     if len(observed) and len(observed) == len(first.catch):
-        axes.plot(observed, first.catch, "o", color=plotting.INK, alpha=0.7, label="observed")
+        if len(observed) > 1:
+            axes.plot(observed, first.catch, "o", color=plotting.INK, alpha=0.7, label="observed")
         filled = np.isin(first.times, report.filled_years)
         plotting.mark_filled(axes, observed, first.catch, filled)
         last = {"marker": "D", "ms": 7, "mfc": "white", "mec": plotting.INK, "linestyle": ""}
