@@ -8,6 +8,6 @@ include: "workflow/Snakefile"
 rule build:
     """Build everything that is out of date."""
     default_target: True
-    localrule: True
     input:
         rules.all.input,
+    localrule: True

@@ -67,7 +67,9 @@ def _default(field: FieldInfo) -> str:
     if isinstance(value, BaseModel):
         value = value.model_dump(mode="json", exclude_unset=True)
     return (
-        "" if value in (None, "", {}, [], ()) else f"`{json.dumps(value, default=str).strip(chr(34))}`"
+        ""
+        if value in (None, "", {}, [], ())
+        else f"`{json.dumps(value, default=str).strip(chr(34))}`"
     )
 
 

@@ -90,9 +90,9 @@ def test_several_indices_each_get_their_own_catchability_and_variance():
 
 
 def test_a_method_for_one_index_asks_which():
-    with pytest.raises(InputError, match="a and b. Name one with `index`"):
+    with pytest.raises(InputError, match=r"a and b\. Name one with `index`"):
         assess(two_indices(), method="process_error")
-    with pytest.raises(InputError, match="no index c. Choose from a and b"):
+    with pytest.raises(InputError, match=r"no index c\. Choose from a and b"):
         assess(two_indices(), method="observation_error", indices=["c"])
 
 

@@ -1,4 +1,4 @@
-"""The plan, and the functions from which the rules take their files and params."""
+# The plan, and the functions from which the rules take their files and params.
 
 import os
 import re
@@ -26,7 +26,9 @@ with plain_errors():
     if workflow.is_main_process:
         LOCK = lock_project()
     named = [os.path.relpath(file) for file in workflow.overwrite_configfiles or ()]
-    plan = Plan.load(Path(), named[-1] if named else globals().get("CONFIG_FILE", DEFAULT_CONFIG_FILE))
+    plan = Plan.load(
+        Path(), named[-1] if named else globals().get("CONFIG_FILE", DEFAULT_CONFIG_FILE)
+    )
 
 # The params that each job's receipt must hold, by the receipt's path.
 PLANNED = {}

@@ -129,7 +129,10 @@ rule render_stock_pages:
 rule summarise_project:
     """Set every assessment and stock side by side."""
     input:
-        findings=[f"results/{job['assessment']}/simulate/{job['chunk']}.json" for job in plan.each_chunk()],
+        findings=[
+            f"results/{job['assessment']}/simulate/{job['chunk']}.json"
+            for job in plan.each_chunk()
+        ],
     output:
         summary="results/summary.csv",
         page="results/index.html",

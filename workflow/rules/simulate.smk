@@ -4,7 +4,9 @@ rule simulate_biomass:
         data=data_folders,
         fits=diagnosed_fits,
         draws=all_draws,
-        last_advice="results/{assessment}/audit/last_advice.json" if plan.project.previous_release else [],
+        last_advice=(
+            "results/{assessment}/audit/last_advice.json" if plan.project.previous_release else []
+        ),
     output:
         findings="results/{assessment}/simulate/{chunk}.json",
         receipt="results/{assessment}/receipts/simulate_biomass/{chunk}.json",

@@ -13,7 +13,10 @@ from stocktake.core.files import write_text
 from stocktake.core.wording import listing
 from stocktake.workflow.software import bundle
 
-_HEADER = "# Paths are relative to the project. README.md in this folder describes every key.\nseed: 1\n\n"
+_HEADER = """# Paths are relative to the project. README.md in this folder describes every key.
+seed: 1
+
+"""
 
 
 def require_no_project(directory: Path) -> None:

@@ -42,7 +42,7 @@ def snakemake_command(directory: Path, flags: Sequence[str]) -> list[str]:
 
 
 def _bundled_profile(before: str, flag: str) -> str:
-    """`--profile slurm` means the profile that comes with Stocktake, unless a folder has the name."""
+    """`--profile slurm` means the bundled profile, unless a folder has that name."""
     bundled = bundle() / "workflow" / "profiles" / flag
     use = before == "--profile" and not Path(flag).exists() and bundled.is_dir()
     return str(bundled) if use else flag

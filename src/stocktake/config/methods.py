@@ -23,7 +23,7 @@ class MethodEntry:
     quick_to_refit: bool = True
     """False where peels and hindcasts are run only when the config asks for them."""
     rank: int = 0
-    """The lowest rank leads a report that names no model. From STATIC_RANK on, a curve is static."""
+    """The lowest rank leads a report that names no model. Static curves come last."""
 
     def settings_class(self) -> type[Settings]:
         module, name = self.settings.split(".")

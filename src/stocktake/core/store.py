@@ -56,7 +56,7 @@ def _encode(fit: Fit) -> dict[str, Any]:
 
 def _decode(plain: dict[str, Any]) -> Fit:
     estimate = plain["estimate"]
-    decoded = {
+    decoded: dict[str, Any] = {
         "estimate": Sample(
             _decode_all(estimate["quantities"]), _decode_all(estimate["trajectories"])
         ),

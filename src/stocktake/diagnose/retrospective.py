@@ -125,14 +125,17 @@ def hindcast(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
     if not rows:
         return Diagnosis()
     table = pd.DataFrame(rows, columns=["series", "time", "observed", "predicted", "previous"])
-    errors = np.log(table[["predicted", "previous"]].div(table["observed"], axis=0)).abs()
+    errors = table[["predicted", "previous"]].div(table["observed"], axis=0).apply(np.log).abs()
     groups = errors.groupby(table["series"], sort=False)
     mase = groups["predicted"].mean() / groups["previous"].mean()
     skill = pd.DataFrame({"mase": mase, "predictions": groups.size()}).reset_index()
     values = listing(
         number(value, 2) + (f" for {name}" if len(mase) > 1 else "") for name, value in mase.items()
     )
-    detail = f"Its error in predicting the index a year ahead (MASE) is {values} times that of assuming no change."
+    detail = (
+        f"Its error in predicting the index a year ahead, over that of assuming no change (MASE), "
+        f"is {values}."
+    )
     if (mase >= 1).any():
         check = Check("hindcast", "warn", detail, "Rest advice on status, not on the forecast.")
     else:

@@ -113,7 +113,9 @@ def _plain(sections: list[Section]) -> list[dict[str, Any]]:
 
 
 def _sections(plain: list[dict[str, Any]]) -> list[Section]:
-    return [Section(**s | {"blocks": [_block(**block) for block in s["blocks"]]}) for s in plain]
+    return [
+        Section(s["key"], s["title"], [_block(**block) for block in s["blocks"]]) for s in plain
+    ]
 
 
 def _block(kind: str, **fields: Any) -> Block:

@@ -29,7 +29,13 @@ def _kobe(page: Page, known: pd.DataFrame) -> Figure:
         ("pass", "o", plotting.COLOURS[0]),
     ):
         if (at := (known["verdict"] == verdict).to_numpy()).any():
-            look = {"color": colour, "ms": size, "mec": "white", "mew": 0.4, "clip_on": False}
+            look: dict[str, Any] = {
+                "color": colour,
+                "ms": size,
+                "mec": "white",
+                "mew": 0.4,
+                "clip_on": False,
+            }
             axes.plot(x[at], y[at], marker, label=f"verdict: {verdict}", **look)
     if len(known) <= _MOST_NAMES:
         placed: list[np.ndarray] = []
@@ -77,7 +83,7 @@ def overview(page: Page, stocks: pd.DataFrame) -> list[Block]:
     """`stocks` are rows of the summary, with a `link` to each one's page and a line `about` it."""
     known = stocks.dropna(subset=["b_bmsy", "f_fmsy"])
     tally = [f"{size:,} {status}" for status, size in known["status"].value_counts().items()]
-    text = f"Of {count(len(stocks), 'stock')}, {len(known):,} could be placed against both Bmsy and Fmsy."
+    text = f"Status is known for {len(known):,} of {count(len(stocks), 'stock')}."
     found: list[Block] = [Paragraph(text, lead=True)]
     if tally:
         cautions = int((known["verdict"] == "warn").sum())

@@ -26,16 +26,15 @@ def _figure_fonts() -> Path:
 
 def write_pdf(path: Path, document: Document) -> None:
     """Figures lie relative to the PDF."""
-    content = document.plain() | {"version": __version__}
+    content = document.plain()
     on_sheet = [block for page in content["sheet"] for s in page for block in s["blocks"]]
     for section in content["sections"]:
         section["blocks"] = [block for block in section["blocks"] if block not in on_sheet]
-    text = json.dumps(content, ensure_ascii=False)
+    text = json.dumps(content | {"version": __version__}, ensure_ascii=False)
     pdf = typst.compile(
         TEMPLATE.read_bytes(),
         root=path.parent.resolve(),
-        font_paths=[_figure_fonts()],
-        ignore_system_fonts=not _OTHER_SCRIPTS.search(text),
+        font_paths=typst.Fonts(bool(_OTHER_SCRIPTS.search(text)), font_paths=[_figure_fonts()]),
         sys_inputs={"document": text},
     )
     assert isinstance(pdf, bytes)

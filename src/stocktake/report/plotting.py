@@ -16,6 +16,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from stocktake.core.arrays import floats
 from stocktake.core.files import write_bytes
 from stocktake.report.publish import write_csv
 
@@ -90,7 +91,9 @@ def line_styles(names: Iterable[str]) -> dict[str, dict[str, Any]]:
 def band(axes: Axes, x: ArrayLike, lower: ArrayLike, upper: ArrayLike, colour: str) -> None:
     """An interval with no upper end runs off the top of the axes."""
     ends = np.concatenate([np.ravel(lower), np.ravel(upper), axes.get_ylim()])
-    upper = np.where(np.isposinf(upper), 10 * np.max(ends[np.isfinite(ends)], initial=1.0), upper)
+    upper = np.where(
+        np.isposinf(floats(upper)), 10 * np.max(ends[np.isfinite(ends)], initial=1.0), upper
+    )
     axes.fill_between(x, lower, upper, color=colour, alpha=0.18, linewidth=0)
 
 
@@ -107,7 +110,7 @@ def reference_line(axes: Axes, level: float = 1.0) -> None:
 
 def from_zero(axes: Axes, estimates: ArrayLike, at_least: float = 0.0) -> None:
     """Start the y axis at zero, and do not let a vast band flatten the estimates."""
-    values = np.asarray(estimates, dtype=float)
+    values = floats(estimates)
     highest = max(np.max(values[np.isfinite(values)], initial=0.0), at_least)
     if highest > 0:
         axes.set_ylim(0, min(max(axes.get_ylim()[1], 1.08 * highest), 2.5 * highest))
@@ -121,10 +124,14 @@ def year_axis(axes: Axes, label: str = "Year", most: int | Literal["auto"] = "au
 
 def legend(figure: Figure, columns: int = 6) -> None:
     """One legend under the figure, with each label once."""
-    entries = {
-        label: handle
+    handles: list[Any] = [
+        handle
         for axes in figure.axes
         for handle in (*axes.lines, *axes.collections, *axes.patches, *axes.containers)
+    ]
+    entries = {
+        label: handle
+        for handle in handles
         if (label := str(handle.get_label() or "")) and not _is_unlabelled(label)
     }
     if entries:
@@ -140,6 +147,7 @@ def _is_unlabelled(label: str) -> bool:
 def _plain_ticks(axis: Axis) -> None:
     """Thousands separators, and no powers of ten, which would need mathematical text."""
     grouped = ticker.FuncFormatter(lambda value, _: f"{value:,.10g}".replace("-", "−"))
+    is_long = 1e4 <= np.abs(axis.get_view_interval()).max() < 1e9
     if isinstance(axis.get_major_formatter(), ticker.LogFormatter):
         low, high = sorted(axis.get_view_interval())
         if high < 50 * low:
@@ -147,9 +155,8 @@ def _plain_ticks(axis: Axis) -> None:
             axis.set_major_locator(ticker.LogLocator(subs=steps))
         axis.set_major_formatter(grouped)
         axis.set_minor_locator(ticker.NullLocator())
-    elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter):
-        if 1e4 <= np.abs(axis.get_view_interval()).max() < 1e9:
-            axis.set_major_formatter(grouped)
+    elif isinstance(axis.get_major_formatter(), ticker.ScalarFormatter) and is_long:
+        axis.set_major_formatter(grouped)
 
 
 def save(figure: Figure, stem: Path, numbers: pd.DataFrame) -> None:

@@ -13,14 +13,14 @@ _BAND: dict[str, ColumnType] = {"lower": "float64", "upper": "float64"}
 ESTIMATES = Schema(
     "estimates",
     1,
-    _FIT | {"quantity": "str", "estimate": "float64", "se": "float64"} | _BAND,
+    {**_FIT, "quantity": "str", "estimate": "float64", "se": "float64", **_BAND},
     key=("stock", "model", "quantity"),
 )
 CHECKS = Schema("checks", 1, _FIT | {"check": "str", "verdict": "str", "detail": "str"})
 TRAJECTORIES = Schema(
     "trajectories",
     1,
-    _FIT | {"period": "str", "quantity": "str", "estimate": "float64"} | _BAND,
+    {**_FIT, "period": "str", "quantity": "str", "estimate": "float64", **_BAND},
     key=("stock", "model", "period", "quantity"),
 )
 MAIN_TABLES = {schema.name: schema for schema in (ESTIMATES, CHECKS, TRAJECTORIES)}

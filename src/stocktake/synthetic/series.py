@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stocktake.core.arrays import Array
+from stocktake.core.arrays import Array, floats
 from stocktake.core.production import reference_points, step
 from stocktake.core.series import Index, Series
 
@@ -34,7 +34,7 @@ class SimulatedStock:
         errors = rng.normal(0, sigma, self.years)
         for year in range(1, self.years):
             errors[year] = rho * errors[year - 1] + np.sqrt(1 - rho**2) * errors[year]
-        years, unknown = 1990.0 + np.arange(self.years), np.full(self.years, np.nan)
+        years, unknown = floats(1990 + np.arange(self.years)), np.full(self.years, np.nan)
         values = self.q * biomass * np.exp(errors)
         index = Index("index", years, values, unknown, np.zeros(self.years, dtype=bool))
         return Series(years, catch, unknown, (index,))

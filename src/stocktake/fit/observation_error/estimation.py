@@ -12,7 +12,7 @@ from stocktake.core.fit import Dynamics, Fit, Sample
 from stocktake.core.least_squares import Solution
 from stocktake.core.production import reference_points
 from stocktake.core.series import Series
-from stocktake.core.wording import listing, number, percent
+from stocktake.core.wording import listing, percent
 from stocktake.fit.annual import (
     annual_fit,
     chosen_indices,
@@ -41,7 +41,8 @@ def scanned(problem: Problem, starts: Array, column: int = 1) -> Array:
     A K that is too small exhausts the stock and has no gradient, so it is scanned, not guessed.
     """
     grid = np.repeat(starts, _SCAN_POINTS, axis=0)
-    grid[:, column] = np.tile(np.linspace(*problem.bounds[:, column], _SCAN_POINTS), len(starts))
+    lower, upper = problem.bounds[:, column]
+    grid[:, column] = np.tile(np.linspace(lower, upper, _SCAN_POINTS), len(starts))
     value = problem.rows(np.arange(len(grid)) // _SCAN_POINTS).objective(grid)
     return grid[
         value.reshape(len(starts), -1).argmin(axis=1) + np.arange(0, len(grid), _SCAN_POINTS)
@@ -151,7 +152,8 @@ def _initial_depletion(series: Series, settings: ObservationErrorSettings) -> tu
 
 
 def _notes(series: Series, problem: Problem, settings: ObservationErrorSettings) -> tuple[str, ...]:
-    notes, used = [], {index.name: index for index in problem.indices}
+    notes: list[str] = []
+    used = {index.name: index for index in problem.indices}
     for index in chosen_indices(series, settings.indices):
         notes += left_out(index)
         if index.name not in used:

@@ -78,7 +78,8 @@ def restart(
     rng: np.random.Generator,
 ) -> Sample:
     problem = Problem.of(data.require_series(), settings)
-    points = rng.uniform(*problem.bounds, size=(starts, len(problem.free)))
+    lower, upper = problem.bounds
+    points = rng.uniform(lower, upper, size=(starts, len(problem.free)))
     impossible = np.isinf(problem.objective(points))
     if impossible.any():
         points[impossible] = scanned(problem, points[impossible])

@@ -1,5 +1,7 @@
 """The stock's path through the Kobe plot."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -40,7 +42,10 @@ def blocks(report: Report) -> list[Block]:
         )
     axes.plot(path["b_bmsy"], path["f_fmsy"], ".-", color=style["color"], linewidth=1)
     for place, other in enumerate(others):
-        look = report.style(other) | {"linestyle": "", "marker": "Dso^v<>"[place % 7]}
+        look: dict[str, Any] = report.style(other) | {
+            "linestyle": "",
+            "marker": "Dso^v<>"[place % 7],
+        }
         axes.plot(*map(other.value, columns), ms=8, mec="white", zorder=4, **look)
     start = path.iloc[0][columns]
     for label, point in ((path["period"].iloc[0], start), (fit.periods[-1], ends.iloc[0][columns])):

@@ -1,5 +1,7 @@
 """The leading model refitted: without its last years, and with a parameter held."""
 
+from typing import Any
+
 import matplotlib as mpl
 import pandas as pd
 
@@ -22,12 +24,13 @@ def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
     for (quantity, label), panel in zip(_STATUS.items(), axes, strict=True):
         mine = rows[(rows["quantity"] == quantity) & rows["converged"]]
         if quantity in fit.bands:
-            plotting.band(panel, fit.times, *fit.bands[quantity], plotting.MUTED)
+            lower, upper = fit.bands[quantity]
+            plotting.band(panel, fit.times, lower, upper, plotting.MUTED)
         for peel in mine["peel"].unique():
             line = mine[mine["peel"] == peel]
             colour = shades(0.2 + 0.65 * peel / rows["peel"].max()) if peel else plotting.INK
             name = f"to {line['year'].iloc[-1]:g}"
-            look = {"color": colour, "linewidth": 1.1, "markevery": [-1]}
+            look: dict[str, Any] = {"color": colour, "linewidth": 1.1, "markevery": [-1]}
             panel.plot(line["year"], line["value"], "o-", label=name, **look)
         plotting.reference_line(panel)
         plotting.from_zero(panel, mine["value"], at_least=1)

@@ -1,5 +1,7 @@
 """Sustainable yield against fishing, with the years that were observed."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -67,7 +69,13 @@ def blocks(report: Report) -> list[Block]:
             axes.plot(observed, first.catch, "o", color=plotting.INK, alpha=0.7, label="observed")
         filled = np.isin(first.times, report.filled_years)
         plotting.mark_filled(axes, observed, first.catch, filled)
-        last = {"marker": "D", "ms": 7, "mfc": "white", "mec": plotting.INK, "linestyle": ""}
+        last: dict[str, Any] = {
+            "marker": "D",
+            "ms": 7,
+            "mfc": "white",
+            "mec": plotting.INK,
+            "linestyle": "",
+        }
         axes.plot(observed[-1], first.catch[-1], label=first.periods[-1], **last)
         seen = {"period": first.periods, "fishing": observed, "catch": first.catch}
         parts.append(pd.DataFrame({"model": "", **seen}))
