@@ -31,7 +31,8 @@ def write_pdf(path: Path, document: Document) -> None:
     for section in content["sections"]:
         section["blocks"] = [block for block in section["blocks"] if block not in on_sheet]
     text = json.dumps(content | {"version": __version__}, ensure_ascii=False)
-    pdf = typst.compile(
+    # The stubs want the source and the root to be of one type; the library does not.
+    pdf = typst.compile(  # type: ignore[type-var]
         TEMPLATE.read_bytes(),
         root=path.parent.resolve(),
         font_paths=typst.Fonts(bool(_OTHER_SCRIPTS.search(text)), font_paths=[_figure_fonts()]),
