@@ -1,4 +1,4 @@
-"""The record of a run. This file comes last, as the manifest covers every job planned before it."""
+# This file is included last, as the manifest covers every job planned before it.
 
 from stocktake.core.files import file_digest, value_digest
 
