@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import typer
 from rich.console import Console
 
+from stocktake.audit.places import printable
 from stocktake.core.errors import InputError
 from stocktake.workflow.workspace import explain
 
@@ -21,5 +22,5 @@ def short_errors() -> Iterator[None]:
     try:
         yield
     except (InputError, OSError) as error:
-        err.print(explain(error), style="red")
+        err.print(printable(explain(error)), style="red")
         raise typer.Exit(1) from None
