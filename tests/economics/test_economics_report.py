@@ -1,12 +1,21 @@
 """What the report tells a manager, and that its sections agree."""
 
+from dataclasses import replace
+
+import numpy as np
 import pytest
 
 from stocktake.config.assessment import Assessment
 from stocktake.core.findings import merge
 from stocktake.report.context import Report
 from stocktake.report.document import Bullets, Paragraph, Table
-from stocktake.report.sections import advice, economics_advice, fleet_reduction, scenarios_ahead
+from stocktake.report.sections import (
+    advice,
+    economics,
+    economics_advice,
+    fleet_reduction,
+    scenarios_ahead,
+)
 from stocktake.simulate.stage import simulate
 from validation.thailand import assess
 
@@ -60,6 +69,33 @@ def test_advice_on_effort_heads_the_report_where_there_is_none_on_catch(report):
     assert first.text.startswith("Cut effort by 53%")
     assert last.text.startswith("No advice on catch can be given.")
     assert economics_advice.blocks(made) == []
+
+
+def test_a_panel_is_valued_but_gives_no_advice_on_effort(report):
+    made = report(
+        data={"panel": "resources/panel_simulated.csv"},
+        units={"catch": "kt"},
+        models={"m": {"method": "panel"}},
+        economics={"price": "2 USD/kg", "cost": "20 billion USD/year"},
+    )
+    assert words(advice.blocks(made)).startswith("No advice on catch can be given.")
+    assert "no economic advice. The yield of a total" in words(economics_advice.blocks(made))
+    assert "are no target for any of them" in words(economics.blocks(made))
+
+
+def test_a_goal_beyond_every_recorded_effort_is_to_be_approached_in_steps(report):
+    made = report(biomass=800, catch=100)
+    for past, warned in ((15.0, True), (30.0, False)):
+        fit = replace(made.fits[0], effort=np.array([past, 12.5]))
+        said = words(economics_advice.blocks(replace(made, fits=[fit])))
+        assert ("approach it in steps" in said) == warned
+
+
+def test_a_small_price_is_not_stated_in_millions(report):
+    made = report(units={"catch": "t", "effort": "days", "money": "million EUR"})
+    assert "sells for 2 EUR, and each unit of effort (days) costs 5 EUR" in words(
+        economics.blocks(made)
+    )
 
 
 def test_a_failed_ensemble_gives_no_advice_on_effort_either(report):

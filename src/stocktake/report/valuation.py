@@ -21,6 +21,11 @@ def points_for(report: Report, fit: Fit) -> Points:
     return {(r["point"], r["quantity"]): (r["estimate"], r["lower"], r["upper"]) for r in rows}
 
 
+def is_aggregate(fit: Fit) -> bool:
+    """Whether its curve sums separate stocks, which share neither an effort nor a future."""
+    return fit.gives("msy", "f_fmsy") and not fit.gives("emsy") and fit.dynamics is None
+
+
 def never_pays(report: Report, fit: Fit) -> bool:
     return points_for(report, fit)["open_access", "effort"][0] == 0
 

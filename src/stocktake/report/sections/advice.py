@@ -19,7 +19,7 @@ def blocks(report: Report) -> list[Block]:
     sentences = [] if report.settings.report.official else [UNOFFICIAL]
     if advice["catch"].isna().all():
         if on_effort := effort_advice(report):
-            return [*on_effort, Paragraph(" ".join([sentence, *sentences]))]
+            return [*on_effort, *map(Paragraph, [*sentences, sentence])]
         return [Paragraph(sentence, lead=True)]
     if report.rows("status")["verdict"].iloc[0] == "warn":
         sentences.append("The fit behind it has warnings, which should be read first.")

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
+from stocktake.config.measures import unit_of
 from stocktake.core.fit import Fit
 from stocktake.core.wording import listing, number, percent
 from stocktake.economics.stage import ESTIMATES
@@ -15,6 +16,7 @@ from stocktake.report.document import Block, Bullets, Figure, Paragraph, Table
 from stocktake.report.valuation import (
     as_shown,
     comparable,
+    is_aggregate,
     money_shown,
     never_pays,
     present_period,
@@ -55,21 +57,25 @@ def _header(quantity: str, terms: pd.Series) -> str:
     return _label(_QUANTITIES[quantity], terms, kind)
 
 
-def _in_full(value: float) -> str:
-    return re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", number(value, 5))
+def _sum_of_money(value: float, unit: str) -> str:
+    """To five figures, and as 2,400 EUR rather than 0.0024 million EUR."""
+    if value < 1 and (money := unit_of(unit)):
+        value, unit = value * money.multiple, money.words
+    digits = re.sub(r"(\.\d*[1-9])0+$|\.0+$", r"\1", number(value, 5))
+    return f"{digits} {unit}".strip()
 
 
 def _basis(report: Report, fit: Fit) -> Paragraph:
     terms, economics = terms_for(report, fit), report.settings.economics
     assert economics is not None
-    money = f" {terms['money_unit']}" if terms["money_unit"] else ""
+    price, cost = (_sum_of_money(terms[name], terms["money_unit"]) for name in ("price", "cost"))
     catch, effort = (
         f"each unit of {kind}" + (f" ({terms[f'{kind}_unit']})" if terms[f"{kind}_unit"] else "")
         for kind in ("catch", "effort")
     )
     text = (
-        f"In model {fit.model}, {catch} sells for {_in_full(terms['price'])}{money}, and {effort} "
-        f"costs {_in_full(terms['cost'])}{money}. Rent is revenue less cost. It is greatest at "
+        f"In model {fit.model}, {catch} sells for {price}, and {effort} "
+        f"costs {cost}. Rent is revenue less cost. It is greatest at "
         "maximum economic yield (MEY), and open access draws in effort until none is left."
     )
     if isinstance(economics.cost, dict):
@@ -169,6 +175,11 @@ def _remarks(report: Report, valued: list[Fit]) -> list[str]:
     for reason, rows in reasons.groupby("reason", sort=False):
         remarks.append(f"{reason} ({listing(rows['model'].unique())})")
     for fit in valued:
+        if is_aggregate(fit):
+            remarks.append(
+                f"Model {fit.model} sums separate stocks. Its figures hold only if all are fished "
+                "at one rate, and are no target for any of them."
+            )
         if never_pays(report, fit):
             remarks.append(f"In {fit.model} the fishery pays at no level of effort.")
         elif (share := terms_for(report, fit)["share_never_paying"]) > 0:

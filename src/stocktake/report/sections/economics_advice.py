@@ -4,6 +4,7 @@ import numpy as np
 
 from stocktake.core.fit import Fit
 from stocktake.core.wording import amount, listing, number, percent
+from stocktake.economics.effort import RELATIVE
 from stocktake.economics.stage import REDUCTION
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Paragraph
@@ -11,6 +12,7 @@ from stocktake.report.sections.fleet_reduction import goal, whole
 from stocktake.report.valuation import (
     as_shown,
     comparable,
+    is_aggregate,
     never_pays,
     points_for,
     present_period,
@@ -61,8 +63,11 @@ def _action(best: tuple[float, float, float], now: float, aim: str, depleted: bo
 
 
 def _doubts(report: Report, fit: Fit, best: str, now: float) -> list[str]:
-    """What the intervals do not show: noise in the latest index, and the choice of model."""
+    """What the intervals do not show: extrapolation, the latest index, the choice of model."""
     terms, doubts = terms_for(report, fit), []
+    seen = fit.effort[np.isfinite(fit.effort)] * fit.periods_per_year
+    if len(seen) > 1 and points_for(report, fit)[best, "effort"][0] > (1 + CLOSE) * seen.max():
+        doubts.append("The data hold no effort as high as that goal, so approach it in steps.")
     fitted = fit.value("f_fmsy") * fit.per_year(fit.estimate, "emsy")[0]
     if terms["present_period"] in fit.periods[-1:] and abs(fitted - now) > 2 * CLOSE * now:
         doubts.append(
@@ -101,12 +106,14 @@ def _worth(report: Report, fit: Fit) -> tuple[str, list[str]]:
     ]
     if np.isfinite(now):
         kept = _earns(points["sustained", "rent"][0], money, "earn", "lose")
-        sentence = (
-            f"Effort in {present_period(report, fit)} was {amount(now, terms['effort_unit'])}"
-        )
+        facts = []
+        if terms["effort_unit"] != RELATIVE:
+            facts.append(f"effort was {amount(now, terms['effort_unit'])}")
         if np.isfinite(rent := points["now", "rent"][0]):
-            sentence += f", and the fishery {_earns(rent, money, 'earned', 'lost')}"
-        sentences.append(f"{sentence}. At that effort it would in time {kept} a year.")
+            facts.append(f"the fishery {_earns(rent, money, 'earned', 'lost')}")
+        if facts:
+            sentences.append(f"In {present_period(report, fit)} {', and '.join(facts)}.")
+        sentences.append(f"At that year's effort the fishery would in time {kept} a year.")
     if points[best, "effort"][0] < (1 - CLOSE) * now:
         sentences.append(
             "After a cut, catches fall before the stock rebuilds, and the gain lasts only while "
@@ -143,7 +150,7 @@ def _jobs(report: Report, fit: Fit) -> list[str]:
 def effort_advice(report: Report) -> list[Block]:
     """The action first. Nothing where the leading fit failed or gives neither rent nor boats."""
     fit = report.lead
-    if not report.settings.has_economics or _failed(report):
+    if not report.settings.has_economics or _failed(report) or is_aggregate(fit):
         return []
     if len(report.rows("economic_terms", fit.model)):
         action, sentences = _worth(report, fit)
@@ -175,7 +182,8 @@ def blocks(report: Report) -> list[Block]:
         return [Paragraph(f"Model {failed} failed, so there is no advice on rent or fleets.")]
     if not (found := effort_advice(report)):
         reasons = report.rows("unavailable", report.lead.model)
-        why = reasons.loc[reasons["quantity"].isin(["effort_mey", REDUCTION]), "reason"].unique()
+        lacking = ["emsy"] if is_aggregate(report.lead) else ["effort_mey", REDUCTION]
+        why = reasons.loc[reasons["quantity"].isin(lacking), "reason"].unique()
         return [Paragraph(" ".join([f"Model {report.lead.model} gives no economic advice.", *why]))]
     advice = report.rows("advice")
     if advice.empty:
