@@ -6,7 +6,7 @@ import pytest
 from stocktake.config.load import parse_project
 from stocktake.core.checks import Check
 from stocktake.core.errors import InputError
-from stocktake.core.fit import Dynamics
+from stocktake.core.fit import Dynamics, Sample
 from tests.advice.stocks import advice, findings, made_fit, notes, path, settings_for
 
 FAILED = (Check("converged", "fail", "The search found no optimum.", "Fix the shape."),)
@@ -188,3 +188,30 @@ def test_one_catch_is_not_applied_to_many_stocks():
         settings_for(made_fit(), advice={"interim_catch": 5}).advice.require_stocks(["a", "b"])
     with pytest.raises(ValueError, match="c, which is not a stock"):
         settings_for(made_fit(), advice={"previous": {"c": 5}}).advice.require_stocks(["a", "b"])
+
+
+@pytest.mark.parametrize(("rule", "missed"), [("fmsy", True), ("no_fishing", False)])
+def test_a_rule_that_misses_the_rebuilding_target_is_said_to(rule, missed):
+    # At Fmsy a stock nears Bmsy from below and never reaches it.
+    keys = {"advice": {"rule": rule}, "projections": {"rebuild": {"by": 2030}}}
+    sentence = findings(made_fit(0.5), **keys)["rebuilding"]["sentence"].iloc[0]
+    assert ("misses that target: its chance is 0%" in sentence) == missed
+
+
+def test_an_f_that_empties_the_stock_is_said_to():
+    found = findings(made_fit(), projections={"scenarios": {"all": {"f": 1.5}}})
+    assert "Under scenario all the stock runs out in 2021." in notes(found)
+
+
+@pytest.mark.parametrize("rule", ["ices", "status_quo_catch"])
+def test_an_interim_catch_that_empties_the_stock_is_named_as_the_cause(rule):
+    found = findings(made_fit(), advice={"interim_catch": 60_000, "rule": rule})
+    row = found["advice"].iloc[0]
+    assert row["catch"] == 0
+    assert "the catch assumed before 2022 leaves no stock" in row["sentence"]
+    assert "Check `advice.interim_catch` and its unit" in notes(found)
+
+
+def test_status_gives_the_half_that_is_known():
+    fit = replace(made_fit(), estimate=Sample({"f_fmsy": np.array([1.25])}), dynamics=None)
+    assert findings(fit)["status"]["status"].iloc[0] == "fished above Fmsy"

@@ -1,5 +1,7 @@
 """The advice for one stock: a catch and its sentence, with the tables behind them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -49,6 +51,11 @@ def _sentence(basis: Basis, rule: str, policy: Policy) -> str:
     when = basis.year
     pooled = basis.settings.advice.weights
     source = f"the {ENSEMBLE} of models" if pooled else f"model {basis.fit.model}"
+    if basis.interim.end < when and basis.b_bmsy == 0:
+        return (
+            f"On {source}, the catch assumed before {when} leaves no stock, so there should be "
+            f"no catch in {when}."
+        )
     if not policy.first_catch:
         return f"On {source} and under {rule}, there should be no catch in {when}."
     return (
@@ -66,12 +73,14 @@ def advise(basis: Basis, previous: float) -> Findings:
     except CannotProjectError as error:
         findings = no_advice(basis.fit, error, settings, previous)
     else:
+        if basis.b_bmsy == 0:
+            policy = replace(policy, first_catch=0.0)
         sentence, catch = _sentence(basis, describe(rule, basis), policy), policy.first_catch or 0.0
         findings = {"advice": _row(settings, str(basis.year), catch, previous, sentence)}
     tables, remarks = scenario_findings(basis, policy, previous)
     if basis.population.has_draws:
         tables["kobe_matrix"] = kobe_matrix(basis)
     if settings.projections.rebuild is not None:
-        tables["rebuilding"] = rebuilding_plan(basis, settings.projections.rebuild)
+        tables["rebuilding"] = rebuilding_plan(basis, settings.projections.rebuild, policy)
     notes = [("basis", note) for note in basis.notes()] + [("scenarios", r) for r in remarks]
     return findings | tables | {"advice_notes": pd.DataFrame(notes, columns=["about", "note"])}

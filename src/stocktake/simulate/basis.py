@@ -68,6 +68,11 @@ class Basis:
         if between := range(self.interim.first_year, self.year):
             when = f"{between[0]}" if len(between) == 1 else f"each year to {between[-1]}"
             found.append(f"The catch of {when} is assumed to be {self.amount(self.interim.catch)}.")
+        if self.interim.end < self.year and self.b_bmsy == 0:
+            found.append(
+                f"That catch cannot be taken: it leaves no stock by {self.year}. "
+                "Check `advice.interim_catch` and its unit."
+            )
         found += [note for fit in self.sources if (note := _lost_draws(fit))]
         if fast := overshooting(self.population.members):
             found.append(

@@ -46,10 +46,11 @@ def kobe_matrix(basis: Basis) -> pd.DataFrame:
     )
 
 
-def chance_rebuilt(basis: Basis, catch: float, by: int) -> float:
-    """One or zero, where there are no draws."""
+def chance_rebuilt(basis: Basis, fishing: float | Policy, by: int) -> float:
+    """Under a constant catch or any policy. One or zero, where there are no draws."""
     population = basis.population
-    paths = project(population, Policy(catch, is_f=False), basis.year, by - basis.year + 1)
+    policy = fishing if isinstance(fishing, Policy) else Policy(fishing, is_f=False)
+    paths = project(population, policy, basis.year, by - basis.year + 1)
     rebuilt = reached(paths.biomass[-1] / population["bmsy"], 1.0)
     return float(population.chance(rebuilt) if population.has_draws else rebuilt[0])
 
@@ -101,8 +102,19 @@ def _plan(basis: Basis, target: RebuildSettings) -> tuple[float, str]:
     return catch, text + ("" if has_draws else " It allows for no uncertainty.")
 
 
-def rebuilding_plan(basis: Basis, target: RebuildSettings) -> pd.DataFrame:
+def _missed(basis: Basis, target: RebuildSettings, advised: Policy) -> str:
+    """A rule can start below the plan's catch and still miss its target, as its catch grows."""
+    chance = chance_rebuilt(basis, advised, target.by)
+    if chance >= target.probability:
+        return ""
+    odds = f": its chance is {percent(chance)}" if basis.population.has_draws else ""
+    return f" The rule of the advice, followed every year, misses that target{odds}."
+
+
+def rebuilding_plan(basis: Basis, target: RebuildSettings, advised: Policy | None) -> pd.DataFrame:
     catch, sentence = _plan(basis, target)
+    if advised is not None and not np.isnan(catch):
+        sentence += _missed(basis, target, advised)
     probability = target.probability if basis.population.has_draws else np.nan
     row = {"by": target.by, "probability": probability, "catch": catch, "sentence": sentence}
     return pd.DataFrame([row])

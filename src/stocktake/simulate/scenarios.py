@@ -39,6 +39,9 @@ def _remarks(name: str, scenario: Scenario, outcome: Outcome, basis: Basis) -> l
             f"Under {under} the stock runs out in {basis.year + np.flatnonzero(short)[0]}, and "
             f"the catch falls short by {basis.amount(short.sum())} in all."
         )
+    elif basis.b_bmsy > 0 and len(empty := np.flatnonzero(outcome.yearly["b_bmsy"][1:] == 0)):
+        # An F asks for no set catch, so it can empty a stock without a shortfall.
+        remarks.append(f"Under {under} the stock runs out in {basis.year + empty[0]}.")
     elif (risk := outcome.yearly["p_shortfall"][:-1].max()) > 0:
         remarks.append(f"Under {under} the stock runs out in {percent(risk)} of the draws.")
     return remarks

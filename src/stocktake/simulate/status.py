@@ -6,12 +6,16 @@ import pandas as pd
 from stocktake.core.fit import Fit
 
 UNKNOWN = "unknown"
-_QUADRANTS = {
-    (True, True): "above Bmsy, fished within Fmsy",
-    (True, False): "above Bmsy, fished above Fmsy",
-    (False, True): "below Bmsy, fished within Fmsy",
-    (False, False): "below Bmsy, fished above Fmsy",
-}
+
+
+def _in_words(b_bmsy: float, f_fmsy: float) -> str:
+    """Whichever halves are known."""
+    halves = []
+    if not np.isnan(b_bmsy):
+        halves.append("above Bmsy" if b_bmsy >= 1 else "below Bmsy")
+    if not np.isnan(f_fmsy):
+        halves.append("fished within Fmsy" if f_fmsy <= 1 else "fished above Fmsy")
+    return ", ".join(halves) or UNKNOWN
 
 
 def status_row(fit: Fit) -> pd.DataFrame:
@@ -24,13 +28,12 @@ def status_row(fit: Fit) -> pd.DataFrame:
         scale = (fit.periods_per_year if name == "msy" else 1) if usable else np.nan
         for suffix, value in zip(("", "_lower", "_upper"), (fit.value(name), *ends), strict=True):
             figures[name + suffix] = value * scale
-    b, f = figures["b_bmsy"], figures["f_fmsy"]
     row = {
         "stock": fit.stock,
         "model": fit.model,
         "verdict": fit.verdict,
         "period": fit.periods[-1] if fit.periods else "",
-        "status": UNKNOWN if np.isnan(b + f) else _QUADRANTS[b >= 1, f <= 1],
+        "status": _in_words(figures["b_bmsy"], figures["f_fmsy"]),
         **figures,
         "catch": fit.last_year(fit.catch),
     }
