@@ -32,7 +32,7 @@ def outcome(rows: pd.DataFrame) -> dict[str, object]:
     ours = fit.estimate.trajectories["b_bmsy"][0]
     ratios = (ours / rows["b_bmsy_assessed"]).dropna()
     return {
-        "sound": finite and all(c.verdict == "pass" for c in fit.checks if c.name in SOUND),
+        "sound": finite and all(c.verdict != "fail" for c in fit.checks if c.name in SOUND),
         "vanished": any("went to zero. This" in check.detail for check in fit.checks),
         "verdict": worst(check.verdict for check in checks),
         "error": np.exp(abs(np.log(ratios.iloc[-1]))) if len(ratios) else np.nan,

@@ -172,6 +172,17 @@ def test_an_index_from_a_model_names_the_variance_that_vanishes():
     assert fit.value("msy") == pytest.approx(R * K / 4, rel=0.01)
 
 
+def test_process_noise_hidden_by_a_smooth_f_is_flagged_until_it_has_a_prior():
+    stock = simulate(5)
+    table = stock.table.drop(columns="effort")
+    fit = quick(table, curve="schaefer")
+    assert not covers(fit, "b_bmsy", stock.b_bmsy)
+    assert "too narrow" in check(fit, "variances").detail
+    fit = quick(table, curve="schaefer", priors={"process_sd": [0.03, 0.15]})
+    assert covers(fit, "b_bmsy", stock.b_bmsy)
+    assert check(fit, "variances").verdict == "pass"
+
+
 def test_twelve_flat_years_fail():
     noise = np.random.default_rng(1).lognormal(0, 0.05, (2, 12))
     fit = quick(

@@ -14,6 +14,7 @@ TOO_NOISY = "Process noise is too large beside Fmsy for the stochastic reference
 
 # Larger than these, a standard deviation stands in for something that the model lacks.
 _PLAUSIBLE_SD = {"process_sd": 0.5, "f_sd": 1.5, "catch_sd": 0.5, "index_sd": 1.0, "effort_sd": 1.0}
+_FAINT_NOISE = 0.02
 _FEWEST_YEARS, _AMPLE_YEARS = 10, 15
 _CLEARLY_BETTER = 1.92
 _DEPLETED, _NEARLY_UNFISHED, _FAR_ABOVE_K = 0.3, 0.9, 1.5
@@ -64,7 +65,7 @@ def _standard_errors(estimate: Estimate) -> Check:
     return Check("standard_errors", "fail", detail, CONSTRAIN)
 
 
-def _variances(estimate: Estimate, sample: Sample) -> Check:
+def _variances(stock: Stock, estimate: Estimate, sample: Sample) -> Check:
     findings, remedies = [], []
     if names := estimate.vanished:
         meanings = listing(dict.fromkeys(_WITHOUT[name.partition("[")[0]] for name in names))
@@ -76,6 +77,15 @@ def _variances(estimate: Estimate, sample: Sample) -> Check:
             "Check that the data are measured, not smoothed or taken from another model; "
             f"or give `priors` a range for {names[0].partition('[')[0]}."
         )
+    noise = float(sample["process_sd"][0])
+    if noise < _FAINT_NOISE and "process_sd" not in names and not stock.settings.priors.process_sd:
+        findings.append(
+            f"Process noise is estimated at only {number(noise, 2)}. Smooth trends in F can hide "
+            "it, and the interval of B/Bmsy is then far too narrow."
+        )
+        remedies.append(
+            "Compare with a fit whose `priors` give process_sd a range, such as [0.03, 0.15]."
+        )
     excess = {
         name: values[0] / _PLAUSIBLE_SD.get(name.partition("[")[0], math.inf)
         for name, values in sample.quantities.items()
@@ -84,7 +94,7 @@ def _variances(estimate: Estimate, sample: Sample) -> Check:
         findings.append(f"The noise is implausibly large: {listing(large)}.")
         remedies.append("Look for outliers, and for years in which the reporting changed.")
     if not findings:
-        return Check("variances", "pass", "No variance went to zero, or is implausibly large.")
+        return Check("variances", "pass", "No variance is implausibly small or large.")
     # A model that ignores the catches has nothing to give the stock its size.
     verdict: Verdict = "fail" if excess["catch_sd"] > 2 or excess["process_sd"] > 2 else "warn"
     return Check("variances", verdict, " ".join(findings), " ".join(remedies))
@@ -134,7 +144,7 @@ def own_checks(stock: Stock, estimate: Estimate, sample: Sample) -> tuple[Check,
         bounds(estimate.at_limit, sample),
         _standard_errors(estimate),
         _length(stock),
-        _variances(estimate, sample),
+        _variances(stock, estimate, sample),
         _reference_points(stock, sample),
         _initial_depletion(stock, sample),
     )
