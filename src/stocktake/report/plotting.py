@@ -27,6 +27,8 @@ INK, MUTED, FAINT = "#1B2430", "#66707C", "#E4E8EC"
 WIDTH = 6.6
 DPI = 200
 
+# Characters that fit beside a low panel on one line.
+_LONGEST_LABEL = 24
 _OTHER_SCRIPTS = ("Noto Sans CJK JP", "Noto Sans Thai", "Noto Sans Devanagari", "Arial Unicode MS")
 
 
@@ -162,6 +164,8 @@ def _plain_ticks(axis: Axis) -> None:
 def save(figure: Figure, stem: Path, numbers: pd.DataFrame) -> None:
     """Write STEM.png, STEM.svg, and the figure's numbers as STEM.csv."""
     for axes in figure.axes:
+        if len(label := axes.get_ylabel()) > _LONGEST_LABEL and "\n" not in label:
+            axes.set_ylabel(label.replace(" (", "\n(", 1))
         _plain_ticks(axes.xaxis)
         _plain_ticks(axes.yaxis)
     for ending, metadata in (("svg", {"Date": None, "Creator": None}), ("png", {"Software": None})):

@@ -2,44 +2,32 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
-from stocktake.core.fit import Fit
 from stocktake.core.wording import count, listing, number, ratio
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
-from stocktake.report.context import Report, describe, period_of
+from stocktake.report.context import Report, describe
 from stocktake.report.document import Block, Bullets, Callout, Paragraph, Section, Table
+from stocktake.report.yearly import STATUS, estimate_cells, history_by_year, quantity_labels
 
 RECENT = 8
-_STATUS = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
-
-
-def _history(fit: Fit) -> pd.DataFrame:
-    """Catch and status by period; status only where the fit may be used."""
-    columns = {"period": fit.periods, "time": fit.times, "catch": fit.catch}
-    paths = fit.history(fit.estimate) if fit.verdict != "fail" else {}
-    for name in (name for name in _STATUS if name in paths):
-        lower, upper = fit.bands.get(name, np.full((2, len(fit.times)), np.nan))
-        columns |= {name: paths[name][0], f"{name}_lower": lower, f"{name}_upper": upper}
-    return pd.DataFrame(columns) if len(fit.catch) > 1 else pd.DataFrame()
 
 
 def _development(report: Report, history: pd.DataFrame) -> list[Block]:
-    if history.empty:
+    if len(history) < 2:
         return []
-    shown = [name for name in _STATUS if name in history]
+    shown = [name for name in STATUS if name in history]
     figure, axes = plotting.panels(1 + len(shown), 3, 1.7)
-    time, colour = history["time"], report.style(report.lead)["color"]
-    axes[0].bar(time, history["catch"], 0.85 * np.diff(time).min(), color=plotting.MUTED)
+    time, colour = history["year"], report.style(report.lead)["color"]
+    axes[0].bar(time, history["catch"], 0.85, color=plotting.MUTED)
     axes[0].set_title(report.label("Catch", "catch"))
     for name, panel in zip(shown, axes[1:], strict=True):
         panel.plot(time, history[name], color=colour)
         plotting.band(panel, time, history[f"{name}_lower"], history[f"{name}_upper"], colour)
         plotting.reference_line(panel)
         plotting.from_zero(panel, history[name], at_least=1)
-        panel.set_title(_STATUS[name])
+        panel.set_title(STATUS[name])
     for panel in axes:
         plotting.year_axis(panel, "", most=4)
     caption = f"Catch, and status by model {report.lead.model}" if shown else "Catch"
@@ -60,18 +48,12 @@ def _basis(report: Report) -> Paragraph:
 
 
 def _reference_points(report: Report) -> list[Block]:
-    status, per = report.rows("status").iloc[0], period_of(report.lead)
-    labels = {
-        "msy": report.label("MSY", "catch", per),
-        "bmsy": report.label("Bmsy", "catch"),
-        "fmsy": f"Fmsy (per {per})",
-        "emsy": report.label("Effort at MSY", "effort", per),
-    }
-    rows = report.rows("estimates", status["model"]).dropna(subset="estimate").set_index("quantity")
-    known = [name for name in labels if name in rows.index]
+    status, labels = report.rows("status").iloc[0], quantity_labels(report)
+    estimates = estimate_cells(report)
+    known = [q for q in ("msy", "bmsy", "fmsy", "emsy") if (status["model"], q) in estimates]
     if status["verdict"] == "fail" or not known:
         return [Paragraph("None can be given.")]
-    cells = [estimate_cell(*rows.loc[name, ["estimate", "lower", "upper"]]) for name in known]
+    cells = [estimates[status["model"], name] for name in known]
     made = table(
         "Estimates" + (" over their 95% intervals." if any(cell.detail for cell in cells) else "."),
         [labels[name] for name in known],
@@ -81,9 +63,9 @@ def _reference_points(report: Report) -> list[Block]:
 
 
 def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
-    if history.empty:
+    if len(history) < 2:
         return []
-    shown = [name for name in _STATUS if name in history]
+    shown = [name for name in STATUS if name in history]
     rows = []
     for row in history.tail(RECENT).to_dict("records"):
         cells = [row["period"], number(row["catch"])]
@@ -91,9 +73,10 @@ def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
             band = estimate_cell(row[name], row[f"{name}_lower"], row[f"{name}_upper"], ratio)
             cells += [band.text, replace(band, text=band.detail, detail="", order=0)]
         rows.append(cells)
-    header = [period_of(report.lead).capitalize(), report.label("Catch", "catch")]
-    header += [label for name in shown for label in (_STATUS[name], "95% interval")]
-    return [table(f"The most recent periods, by model {report.lead.model}.", header, rows)]
+    header = ["Year", report.label("Catch", "catch")]
+    header += [label for name in shown for label in (STATUS[name], "95% interval")]
+    means = "; status is the mean of each" if len(history) < len(report.lead.periods) else ""
+    return [table(f"The last years, by model {report.lead.model}{means}.", header, rows)]
 
 
 def advice_sheet(report: Report, blocks: dict[str, list[Block]]) -> list[list[Section]]:
@@ -102,7 +85,7 @@ def advice_sheet(report: Report, blocks: dict[str, list[Block]]) -> list[list[Se
     def of(kind: type, *keys: str) -> list[Block]:
         return [block for key in keys for block in blocks.get(key, ()) if isinstance(block, kind)]
 
-    history = _history(report.lead)
+    history = history_by_year(report.lead)
     no_history = Paragraph("No earlier release is named, so there is no past advice to show.")
     pages: list[dict[str, list[Block]]] = [
         {

@@ -41,6 +41,7 @@ PACKAGES = (
     "pyyaml",
     "scipy",
     "typst",
+    "xlrd",
     "xlsxwriter",
 )
 

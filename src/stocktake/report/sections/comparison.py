@@ -5,34 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from stocktake.core.checks import worst
-from stocktake.core.wording import listing, number, ratio
-from stocktake.report.cells import estimate_cell, table, verdict_cell
+from stocktake.core.wording import listing
+from stocktake.report.cells import table, verdict_cell
 from stocktake.report.context import Report, describe, period_of
 from stocktake.report.document import Block, Bullets, Cell
+from stocktake.report.yearly import estimate_cells, quantity_labels
 
 TITLE = "Model comparison"
 PLACE = 330
 
 MODELS_ACROSS = 4
-
-
-def _labels(report: Report) -> dict[str, str]:
-    periods = {period_of(fit) for fit in report.fits}
-    per = periods.pop() if len(periods) == 1 else "period"
-    return {
-        "b_bmsy": "B/Bmsy",
-        "f_fmsy": "F/Fmsy",
-        "msy": report.label("MSY", "catch", per),
-        "bmsy": report.label("Bmsy", "catch"),
-        "fmsy": f"Fmsy (per {per})",
-        "emsy": report.label("Effort at MSY", "effort", per),
-        "r": f"Growth rate r (per {per})",
-        "K": report.label("Carrying capacity K", "catch"),
-        "q": "Catchability q",
-        "n": "Shape n",
-        "initial_depletion": "Initial B/K",
-        "process_sd": "Process error (log scale)",
-    }
 
 
 def _reasons(report: Report, shown: set[str]) -> list[str]:
@@ -46,24 +28,14 @@ def _reasons(report: Report, shown: set[str]) -> list[str]:
 
 
 def blocks(report: Report) -> list[Block]:
-    labels, estimates, checks = _labels(report), report.rows("estimates"), report.rows("checks")
-    cells = {
-        (row["model"], row["quantity"]): estimate_cell(
-            row["estimate"],
-            row["lower"],
-            row["upper"],
-            ratio if row["quantity"] in ("b_bmsy", "f_fmsy") else number,
-        )
-        for row in estimates[estimates["quantity"].isin(list(labels))].to_dict("records")
-        if not np.isnan(row["estimate"])
-    }
+    labels, cells, checks = quantity_labels(report), estimate_cells(report), report.rows("checks")
     if not cells:
         return []
     methods = {
         fit.model: Cell(describe(fit), f"by {period_of(fit)}" if fit.periods_per_year > 1 else "")
         for fit in report.fits
     }
-    models = list(dict.fromkeys([*methods, *estimates["model"]]))
+    models = list(dict.fromkeys([*methods, *(model for model, _ in cells)]))
     with_intervals = any(cell.detail for cell in cells.values())
     caption = "Estimates" + (" over their 95% intervals." if with_intervals else ".")
     if any(fit.verdict == "fail" for fit in report.fits):

@@ -11,6 +11,7 @@ from stocktake.report import plotting
 from stocktake.report.context import Report
 from stocktake.report.document import Block
 from stocktake.report.kobe import kobe_frame
+from stocktake.report.yearly import history_by_year
 
 TITLE = "The stock through time"
 PLACE = 320
@@ -24,7 +25,7 @@ def blocks(report: Report) -> list[Block]:
     if fit.verdict == "fail" or not fit.gives("b_bmsy", "f_fmsy") or "b_bmsy" not in paths:
         return []
     columns = ["b_bmsy", "f_fmsy"]
-    path = pd.DataFrame({"period": fit.periods, **{q: paths[q][0] for q in columns}}).dropna()
+    path = history_by_year(fit)[["period", *columns]].dropna()
     draws = pd.DataFrame({name: fit.draws[name] for name in columns}).dropna()
     others = [other for other in report.usable if other.gives(*columns)]
     ends = pd.DataFrame(
@@ -51,7 +52,7 @@ def blocks(report: Report) -> list[Block]:
     for label, point in ((path["period"].iloc[0], start), (fit.periods[-1], ends.iloc[0][columns])):
         axes.annotate(label, tuple(point), (6, 6), textcoords="offset points", zorder=5)
     plotting.legend(figure)
-    caption = f"Kobe plot: the path of {fit.model}, and where each model ends."
+    caption = f"Kobe plot: the path of {fit.model} year by year, and where each model ends."
     if len(draws):
         healthy = float(((draws["b_bmsy"] >= 1) & (draws["f_fmsy"] <= 1)).mean())
         caption += f" Of the draws of {fit.model}, {percent(healthy)} end in the healthy quarter."

@@ -10,18 +10,17 @@ from stocktake.diagnose.optimum import SUPPORT
 from stocktake.report import plotting
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Figure
+from stocktake.report.yearly import STATUS
 
 TITLE = "Checks"
 PLACE = 510
-
-_STATUS = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
 
 
 def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
     fit, rho = report.lead, report.lead.tables.get("mohns_rho")
     figure, axes = plotting.panels(2, 2, 2.3)
     shades = mpl.colormaps["viridis"]
-    for (quantity, label), panel in zip(_STATUS.items(), axes, strict=True):
+    for (quantity, label), panel in zip(STATUS.items(), axes, strict=True):
         mine = rows[(rows["quantity"] == quantity) & rows["converged"]]
         if quantity in fit.bands:
             lower, upper = fit.bands[quantity]

@@ -50,7 +50,7 @@
 #let tabulate(it) = {
   let length(at) = calc.max(0, ..it.rows.map(row => row.at(at).text.len()))
   let wordy = range(it.header.len()).filter(at => length(at) > 40)
-  let width(at) = if at in wordy { 1fr } else if wordy == () and it.numeric.at(at) and it.header.len() < 7 { 1fr } else { auto }
+  let width(at) = if at in wordy { 1fr } else if wordy == () and it.numeric.at(at) and it.header.len() in range(3, 9) { 1fr } else { auto }
   block(sticky: true, above: 1.3em, below: 0.5em, caption("Table", it.caption))
   set text(if it.header.len() > 7 { 7pt } else { 8pt })
   set table.cell(breakable: false)
@@ -86,7 +86,7 @@
     caption("Figure", it.caption)
   }))
 } else {
-  block(breakable: it.rows.len() > 8, width: 100%, below: 1.2em, tabulate(it))
+  block(breakable: it.rows.len() > 14 or it.rows.flatten().any(cell => cell.text.len() > 120), width: 100%, below: 1.2em, tabulate(it))
 }
 
 #let set-sections(sections, outlined: true) = for section in sections {
