@@ -37,6 +37,11 @@ def test_twelve_flat_years_cannot_identify_the_stock(method):
     assert "priors" in contrast.remedy
 
 
+@pytest.mark.parametrize(("years", "verdict"), [(5, "fail"), (9, "warn"), (12, "pass")])
+def test_a_short_index_is_not_trusted_however_well_it_fits(years, verdict):
+    assert check(observed(HAKE[:years]), "index_years").verdict == verdict
+
+
 def test_a_one_way_trip_is_named():
     effort, cpue = np.linspace(10, 100, 15), np.linspace(5, 1, 15)
     series = pd.DataFrame({"year": range(2000, 2015), "catch": effort * cpue, "effort": effort})

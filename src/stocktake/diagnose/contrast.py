@@ -9,7 +9,7 @@ from stocktake.core.arrays import Array
 from stocktake.core.checks import Check
 from stocktake.core.fit import Fit
 from stocktake.core.series import Index, Series
-from stocktake.core.wording import listing, number, percent
+from stocktake.core.wording import count, listing, number, percent
 
 FLAT = 1.3
 """An index whose highest level is under this many times its lowest is flat."""
@@ -17,6 +17,8 @@ NARROW = 2.0
 REVERSAL = 1.2
 """A turn against the trend counts once the index has moved by this factor."""
 CONFLICT = -0.5
+FEWEST_YEARS, AMPLE_YEARS = 8, 12
+"""Of index. A few points are fitted closely by chance, and their residuals understate the error."""
 _FEWEST_SHARED_YEARS = 5
 
 
@@ -57,6 +59,18 @@ def _contrast(fit: Fit, indices: list[Index]) -> Check:
     return Check("contrast", "pass", f"{detail}, and it both falls and rises.")
 
 
+def _index_years(fit: Fit, indices: list[Index]) -> Check:
+    years = len({np.floor(year) for index in indices for year in index.years})
+    detail = f"There is an index for {count(years, 'year')}"
+    if years >= AMPLE_YEARS:
+        return Check("index_years", "pass", f"{detail}.")
+    detail += ": so few can be fitted closely by chance, whatever the intervals say."
+    # A fully Bayesian fit falls back on its priors, and its intervals show it.
+    hopeless = years < FEWEST_YEARS and "posterior" not in fit.tables
+    remedy = "Add years, or use `bayesian` with priors."
+    return Check("index_years", "fail" if hopeless else "warn", detail, remedy)
+
+
 def _conflicts(first: Index, second: Index) -> bool:
     """Whether two indices run against each other over the years that both span."""
     years = first.years[(first.years >= second.years[0]) & (first.years <= second.years[-1])]
@@ -84,4 +98,5 @@ def data_checks(fit: Fit, series: Series) -> list[Check]:
     indices = [index for index in indices if len(index.values) >= 3]
     if not indices:
         return []
-    return [_contrast(fit, indices), *([_agreement(indices)] if len(indices) > 1 else [])]
+    agreement = [_agreement(indices)] if len(indices) > 1 else []
+    return [_index_years(fit, indices), _contrast(fit, indices), *agreement]
