@@ -76,7 +76,7 @@ def _by_fleet(plans: pd.DataFrame, total: dict[Any, Any], usable: list[str]) -> 
     caption = f"{model}: the fleet for {goal(total)}" + (f", with {ban} banned." if ban else ".")
     figures = [[estimate_cell(value, style=whole) for value in row] for row in _counts(own)]
     if second := next((m for m in usable if m != model and m in set(plans["model"])), None):
-        caption += f" The smaller figures are those of {second}."
+        caption += f" Under each figure is that of {second}."
         for cells, values in zip(figures, _counts(plans[plans["model"] == second]), strict=True):
             cells[1:] = [
                 replace(cell, detail=whole(value))
