@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from collections import Counter
 from pathlib import Path
 
@@ -13,6 +14,8 @@ from stocktake.core.wording import count, ratio
 from stocktake.workflow.workspace import RESULTS
 
 MOST_STOCKS = 12
+# What `write_csv` puts before text that a spreadsheet would run. Its reader would load pandas.
+_GUARD = re.compile(r"^'(?=\s*[=+\-@]|[\t\r])")
 
 
 def _stock_row(row: dict[str, str]) -> list[Text]:
@@ -26,7 +29,8 @@ def _stock_row(row: dict[str, str]) -> list[Text]:
 
 def _rows(path: Path) -> list[dict[str, str]]:
     with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
+        rows = list(csv.DictReader(file))
+    return [{name: _GUARD.sub("", cell) for name, cell in row.items()} for row in rows]
 
 
 def _pairs(results: Path) -> list[str]:
