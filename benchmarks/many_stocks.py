@@ -30,19 +30,21 @@ def run(series: pd.DataFrame) -> tuple[Usage, pd.DataFrame]:
         (folder / "config/config.yaml").write_text(CONFIG)
         series[["stock", "year", "catch", "index"]].to_csv(folder / "series.csv", index=False)
         used = usage([sys.executable, "-m", "stocktake", "run", folder])
-        return used, pd.read_csv(folder / "results/summary.csv")
+        verdicts = pd.read_csv(folder / "results/summary.csv")[["stock", "verdict", "period"]]
+        estimates = pd.read_csv(folder / "results/stocks/tables/estimates.csv")
+        return used, verdicts.merge(estimates.query("quantity == 'b_bmsy'"), "left", on="stock")
 
 
 def agreement(summary: pd.DataFrame, series: pd.DataFrame) -> pd.DataFrame:
-    """By verdict. The summary gives a failed fit no status, so it has nothing to compare."""
+    """By verdict. A failed fit gives no status; its estimate shows what the checks held back."""
     assessed = series.rename(columns={"year": "period"})[["stock", "period", "b_bmsy_assessed"]]
     both = summary.merge(assessed, how="left", on=["stock", "period"])
-    ours, theirs = both["b_bmsy"], both["b_bmsy_assessed"]
+    ours, theirs = both["estimate"], both["b_bmsy_assessed"]
     known = ours.notna() & theirs.notna()
     scores = {
         "same side of 1": (ours > 1) == (theirs > 1),
         "within a factor of 1.5": np.abs(np.log(ours / theirs)) < np.log(1.5),
-        "inside the interval": theirs.between(both["b_bmsy_lower"], both["b_bmsy_upper"]),
+        "inside the interval": theirs.between(both["lower"], both["upper"]),
         "called healthy, assessed under 0.5": (ours > 1) & (theirs < 0.5),
     }
     table = pd.DataFrame(scores)[known].groupby(both["verdict"]).mean().round(2)

@@ -44,10 +44,14 @@ def write_csv(path: Path, table: pd.DataFrame) -> None:
 
 
 def in_reading_order(findings: Findings, models: list[str]) -> Findings:
-    """Rows by stock and model, so that chunking leaves no trace."""
+    """Rows by stock and model, so that chunking leaves no trace.
+
+    It empties `findings` as it goes, since thousands of stocks would not fit in memory twice.
+    """
     rank = {model: place for place, model in enumerate(models)}
     ordered = {}
-    for name, table in sorted(findings.items()):
+    for name in sorted(findings):
+        table = findings.pop(name)
         if name in MAIN_TABLES:
             table = MAIN_TABLES[name].conform(table)
         if {"stock", "model"} <= set(table.columns):

@@ -6,13 +6,13 @@ import numpy as np
 
 from stocktake.config.scenarios import HockeyStick, Scenario
 from stocktake.core.arrays import Real, floats, quantiles
-from stocktake.core.production import crowding
+from stocktake.core.production import crowding, hockey_stick
 from stocktake.core.wording import amount, number, percent
 from stocktake.economics.effort import present_of
 from stocktake.simulate.basis import Basis
 from stocktake.simulate.interim import NO_PRESENT_CATCH
 from stocktake.simulate.population import CannotProjectError
-from stocktake.simulate.projection import Policy, capped, hockey_stick, project, reached
+from stocktake.simulate.projection import Policy, capped, project, reached
 from stocktake.simulate.rent import f_at_effort, f_at_mey
 
 
@@ -67,7 +67,7 @@ def _buffered(policy: Policy, rule: HockeyStick, basis: Basis) -> Policy:
     Later years keep its ratio to the central catch, as a factor on F.
     """
     population, b_bmsy = basis.population, floats(basis.b_bmsy)
-    target = float(hockey_stick(b_bmsy, rule))
+    target = float(hockey_stick(b_bmsy, rule.trigger, rule.limit))
     f = population["fmsy"] * (target or 1.0)
     predicted = population.fish(population["biomass"], f, True, basis.year).catch
     central = quota = float(population.centre(predicted))

@@ -6,6 +6,7 @@ import numpy as np
 
 from stocktake.config.scenarios import HockeyStick
 from stocktake.core.arrays import Array, Mask, Real
+from stocktake.core.production import hockey_stick
 from stocktake.simulate.population import Harvest, Population
 
 # A stock held exactly at a reference point must not miss it by rounding.
@@ -40,11 +41,6 @@ class Projection:
     """The catch that was wanted and could not be taken."""
 
 
-def hockey_stick(b_bmsy: Array, rule: HockeyStick) -> Array:
-    """The target F/Fmsy."""
-    return np.where(b_bmsy < rule.limit, 0.0, np.minimum(b_bmsy / rule.trigger, 1.0))
-
-
 def reached(ratio: Array, target: float) -> Mask:
     return ratio >= target * (1 - ROUNDING)
 
@@ -69,8 +65,8 @@ def project(population: Population, policy: Policy, first_year: int, years: int)
     is_open: Mask = np.zeros(shape, dtype=bool)
     for at in range(years):
         rate, is_f, b_bmsy = policy.rate, policy.is_f, biomass / population["bmsy"]
-        if policy.hockey_stick is not None:
-            rate = rate * hockey_stick(b_bmsy, policy.hockey_stick)
+        if (rule := policy.hockey_stick) is not None:
+            rate = rate * hockey_stick(b_bmsy, rule.trigger, rule.limit)
         if policy.max_change is not None:
             wanted = population.fish(biomass, rate, True, None).catch if is_f else rate
             rate, is_f = capped(wanted, last, policy, b_bmsy), False

@@ -179,10 +179,19 @@ class Problem:
         )
         return self._value(path, variance), gradient, hessian
 
-    def solve(self, starts: Array, bounds: Array | None = None) -> Solution:
-        """The nearest optimum to each start. With several data sets, each has one start."""
+    def solve(self, starts: Array, bounds: Array | None = None, rough: bool = False) -> Solution:
+        """The nearest optimum to each start. With several data sets, each has one start.
+
+        `rough` is for replicates and diagnostics, whose sixth digit is never read.
+        """
         lower, upper = self.bounds if bounds is None else bounds
-        return minimise(lambda x, rows: self.rows(rows)._derivatives(x), starts, lower, upper)
+        return minimise(
+            lambda x, rows: self.rows(rows)._derivatives(x),
+            starts,
+            lower,
+            upper,
+            tolerance=1e-8 if rough else 1e-12,
+        )
 
 
 def _shortfall(path: Array) -> Array:

@@ -83,7 +83,7 @@ def restart(
     impossible = np.isinf(problem.objective(points))
     if impossible.any():
         points[impossible] = scanned(problem, points[impossible])
-    solution = problem.solve(points)
+    solution = problem.solve(points, rough=True)
     with np.errstate(all="ignore"):
         return sample(problem, solution.parameters).without(~solution.converged, "no convergence")
 
@@ -104,7 +104,7 @@ def profile(fit: Fit, data: StockData, settings: ObservationErrorSettings) -> pd
         {
             "quantity": np.array(["r", "K"])[column],
             "value": np.exp(points[held]) * np.where(column, problem.catch_unit, 1.0),
-            "objective": problem.solve(points, bounds).value,
+            "objective": problem.solve(points, bounds, rough=True).value,
         }
     )
     return table[np.isfinite(table["objective"])].drop_duplicates(["quantity", "value"])

@@ -66,7 +66,7 @@ def draw(
     problem = Problem.of(data.require_series(), settings)
     estimate = parameters_of(problem, fit)
     resampled = replicate_data(problem, estimate, replicates, rng)
-    solution = resampled.solve(np.repeat(estimate, replicates, axis=0))
+    solution = resampled.solve(np.repeat(estimate, replicates, axis=0), rough=True)
     # A replicate at a limit is an honest extreme, and dropping it would narrow the interval.
     at_limit = int(np.sum(solution.at_bound.any(axis=1) & solution.converged))
     repairs = {"a parameter at its limit": at_limit} if at_limit else {}

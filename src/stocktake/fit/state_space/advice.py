@@ -6,15 +6,11 @@ import numpy as np
 
 from stocktake.config.scenarios import HockeyStick
 from stocktake.core.arrays import Array
+from stocktake.core.production import hockey_stick
 from stocktake.fit.state_space.quantities import Stock
 from stocktake.fit.state_space.uncertainty import Uncertainty, log_se
 
 ADVICE = ("catch_advice", "catch_advice_no_limit", "catch_advice_fractiles", "catch_at_fmsy")
-
-
-def hockey_stick(b_bmsy: float, rule: HockeyStick) -> float:
-    """The target F/Fmsy."""
-    return 0.0 if b_bmsy < rule.limit else min(b_bmsy / rule.trigger, 1.0)
 
 
 class Forecast:
@@ -38,17 +34,16 @@ class Forecast:
     def advice(self, rule: HockeyStick) -> dict[str, float]:
         """The quantities of ADVICE."""
         b_bmsy, f_fmsy = float(self.b_bmsy[0]), float(self.f_fmsy[0])
-        unlimited = rule.model_copy(update={"limit": 0.0})
         low_b, high_f = (
             _fractile(self.b_bmsy, rule.fractile),
             _fractile(self.f_fmsy, 1 - rule.fractile),
         )
         factors = (
-            hockey_stick(b_bmsy, rule) / f_fmsy,
-            hockey_stick(b_bmsy, unlimited) / f_fmsy,
-            hockey_stick(low_b, unlimited) / high_f,
+            hockey_stick(b_bmsy, rule.trigger, rule.limit) / f_fmsy,
+            hockey_stick(b_bmsy, rule.trigger, 0.0) / f_fmsy,
+            hockey_stick(low_b, rule.trigger, 0.0) / high_f,
         )
-        catches = [_fractile(self.catch(factor), rule.fractile) for factor in factors]
+        catches = [_fractile(self.catch(float(factor)), rule.fractile) for factor in factors]
         return dict(zip(ADVICE, [*catches, float(self.catch(1 / f_fmsy)[0])], strict=True))
 
 

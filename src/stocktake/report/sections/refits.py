@@ -73,6 +73,7 @@ def _profiles(report: Report, rows: pd.DataFrame) -> Figure:
         line = rows[rows["quantity"] == quantity].sort_values("value")
         panel.plot(line["value"], line["excess"], ".-", color=report.style(report.lead)["color"])
         plotting.reference_line(panel, SUPPORT)
+        panel.tick_params("x", labelrotation=30 if line["value"].max() >= 1e4 else 0)
         panel.set(xscale="log", xlabel=labels.get(quantity, quantity), ylim=(-0.3, 5 * SUPPORT))
     figure.supylabel("Loss of log likelihood", size="medium")
     caption = f"Likelihood profiles of {report.lead.model}. Values under the line are supported."
