@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -15,26 +14,16 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from stocktake.core.errors import InputError
 from stocktake.core.wording import listing
 from stocktake.ingest import limits
+from stocktake.ingest import workbook_markup as markup
 from stocktake.ingest.content import damaged
-from stocktake.ingest.grid import MERGED, NATIVE, Grid, position_of
+from stocktake.ingest.grid import MERGED, NATIVE, Grid
 from stocktake.ingest.table import quoted
-
-UNCALCULATED = "=(a formula with no saved result)"
-
-_PLACE = rb"""\br=["']([A-Z]{1,3})(\d{1,9})["']"""
-_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?" + _PLACE + rb"[^<>]*(?<!/)>")
-_ERROR_CELL = re.compile(
-    rb"<c " + _PLACE + rb'[^<>]* t="e"[^<>]*>(?:<f[^<]*(?:</f>)?)?<v>([^<]*)</v>'
-)
-_BARE_FORMULA = re.compile(
-    rb"<c " + _PLACE + rb'(?![^<>]* t="str")[^<>]*><f[^<]*(?:</f>)?(?:<v ?/>|<v></v>)?</c>'
-)
-_ODS_ROW = re.compile(rb"<table:table-row\b([^<>]*)>|<table:(?:covered-)?table-cell\b([^<>]*)>")
 
 
 class Workbook:
     def __init__(self, path: str, data: bytes) -> None:
-        self.path = path
+        self.path, self._data = path, data
+        self._ods_sheets: list[bytes] = []
         with self._guard():
             self._archive = zipfile.ZipFile(io.BytesIO(data)) if data[:2] == b"PK" else None
             members = self._archive.infolist() if self._archive else []
@@ -42,7 +31,11 @@ class Workbook:
             self.kind = "Excel 97–2003 workbook" if self._archive is None else "Excel workbook"
             if self._archive and "content.xml" in self._archive.namelist():
                 self.kind = "OpenDocument spreadsheet"
-                _hold_repeats(path, self._archive.read("content.xml"))
+                self._ods_sheets = markup.ods_sheets(self._archive.read("content.xml"))
+                for sheet in self._ods_sheets:
+                    _hold_extent(path, *markup.ods_extent(sheet))
+            elif self._archive and "xl/workbook.bin" in self._archive.namelist():
+                raise InputError(f"{path} is a binary workbook (.xlsb). Save it as .xlsx.")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
     @contextmanager
@@ -55,7 +48,7 @@ class Workbook:
             zipfile.BadZipFile,
             zlib.error,
             EOFError,
-            KeyError,
+            LookupError,
             OSError,
             RuntimeError,
             ValueError,
@@ -83,14 +76,13 @@ class Workbook:
 
     def grid(self, name: str) -> Grid:
         with self._guard():
-            markup = self._markup(name)
-            self._hold_extent(name, markup)
+            lost = self._lost_cells(name)
             sheet = self._book.get_sheet_by_name(name)
             last_row, last_column = sheet.end or (0, 0)
-            limits.hold_shape(self.path, last_row + 1, last_column + 1, limits.SHEET_CELLS)
+            _hold_extent(self.path, last_row + 1, last_column + 1)
             rows = [list(map(_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
             merged = sheet.merged_cell_ranges or []
-        for row, column, text in _lost_cells(markup):
+        for row, column, text in lost:
             if row < len(rows):
                 for cells in rows if column >= len(rows[0]) else ():
                     cells += [""] * (column + 1 - len(cells))
@@ -101,55 +93,24 @@ class Workbook:
                     cells[left] = MERGED + rows[top][left]
         return Grid(pd.DataFrame(rows, index=range(1, len(rows) + 1), dtype="str"))
 
-    def _markup(self, name: str) -> bytes:
-        """The XML of a sheet of an .xlsx workbook; nothing for the other formats."""
-        if self._archive is None or "xl/workbook.xml" not in self._archive.namelist():
-            return b""
+    def _lost_cells(self, name: str) -> list[markup.Lost]:
+        if self._archive is None:
+            return list(markup.xls_lost(self._data, name))
+        if self._ods_sheets:
+            return list(markup.ods_lost(self._ods_sheets[self._book.sheet_names.index(name)]))
         book = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
         links = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
-        sheet = {entry.get("name"): entry for entry in book.iterfind(".//{*}sheet")}[name]
-        link = {key.rpartition("}")[2]: value for key, value in sheet.items()}["id"]
+        entry = {entry.get("name"): entry for entry in book.iterfind(".//{*}sheet")}[name]
+        link = {key.rpartition("}")[2]: value for key, value in entry.items()}["id"]
         target = {entry.get("Id"): entry.attrib["Target"] for entry in links}[link]
-        return self._archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
-
-    def _hold_extent(self, name: str, markup: bytes) -> None:
-        """The reader lays out the whole rectangle, so one stray far cell could exhaust memory."""
-        last_row, letters = 0, {b"A"}
-        for cell in _FILLED_CELL.finditer(markup):
-            letters.add(cell[1])
-            last_row = max(last_row, int(cell[2]))
-        width = 1 + max(position_of(column.decode()) for column in letters)
-        place = f"{self.path}, sheet {quoted(name)}"
-        limits.hold_shape(place, last_row, width, limits.SHEET_CELLS)
+        sheet = self._archive.read("xl/" + target.removeprefix("/").removeprefix("xl/"))
+        _hold_extent(f"{self.path}, sheet {quoted(name)}", *markup.xlsx_extent(sheet))
+        return list(markup.xlsx_lost(sheet))
 
 
-def _hold_repeats(path: str, markup: bytes) -> None:
-    """OpenDocument can repeat a row or a cell any number of times in a few bytes."""
-
-    def repeats(attributes: bytes) -> int:
-        found = re.search(rb'-repeated="(\d{1,18})', attributes)
-        return int(found[1]) if found else 1
-
-    for sheet in markup.split(b"</table:table>"):
-        row = column = last_row = last_column = 0
-        for tag in _ODS_ROW.finditer(sheet):
-            if tag[1] is not None:
-                row, column = row + repeats(tag[1]), 0
-                continue
-            column += repeats(tag[2])
-            if b"value-type" in tag[2]:
-                last_row, last_column = row, max(last_column, column)
-        limits.hold_shape(path, last_row, last_column, limits.SHEET_CELLS)
-
-
-def _lost_cells(markup: bytes) -> Iterator[tuple[int, int, str]]:
-    """Errors such as #DIV/0! and formulas never calculated, which the reader gives as blank."""
-    if b' t="e"' in markup:
-        for cell in _ERROR_CELL.finditer(markup):
-            yield int(cell[2]) - 1, position_of(cell[1].decode()), cell[3].decode(errors="replace")
-    if b"<f" in markup:
-        for cell in _BARE_FORMULA.finditer(markup):
-            yield int(cell[2]) - 1, position_of(cell[1].decode()), UNCALCULATED
+def _hold_extent(place: str, rows: int, columns: int) -> None:
+    """The reader lays out the whole rectangle, so one stray far cell could exhaust memory."""
+    limits.hold_shape(place, rows, columns, limits.SHEET_CELLS)
 
 
 def _cell(value: object) -> str:
