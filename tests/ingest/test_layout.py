@@ -200,3 +200,15 @@ def test_where_chooses_rows_and_lists_the_rest(desk):
     assert table.frame["catch"].to_dict() == {2: 1, 4: 3}
     assert table.account.set_aside["not chosen by `where`"].tolist() == [3]
     assert 'no row has "Dilli"' in desk.refusal(content, spec=TRIPS, where={"Port": "Dilli"})
+
+
+@pytest.mark.parametrize("header", ["Landings (USD)", "Catch ($)", "Catch (value)"])
+def test_the_value_of_a_catch_is_not_its_weight(desk, header):
+    assert "no column is recognised as catch" in desk.refusal(CLEAN.replace("catch", header))
+    both = f"year,{header},Landings (t),cpue\n2000,900,3,2\n2001,800,4,1\n"
+    assert values(desk.series(both), "catch") == {2000: 3, 2001: 4}
+
+
+def test_discards_that_are_left_out_are_pointed_out(desk):
+    dataset = desk.series("year,Landings,Discards,cpue\n2000,9,3,2\n2001,8,4,1\n")
+    assert "{sum: [Landings, Discards]}" in notices(dataset)

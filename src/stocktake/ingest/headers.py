@@ -237,7 +237,7 @@ def _counts_rows(block: Block, position: int) -> bool:
 def _calendar(block: Block) -> tuple[int, ...]:
     """The columns of a date that is spread over year, month (or quarter) and perhaps day."""
     parts: list[int] = []
-    for column in (Column("year"), Column("month", synonyms=("quarter", "qtr")), Column("day")):
+    for column in (Column("year"), Column("month", synonyms=vocabulary.QUARTER), Column("day")):
         found = [p for p, header in block.headers.items() if header and recognise(header, column)]
         if len(found) != 1:
             break

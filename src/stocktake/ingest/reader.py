@@ -1,5 +1,6 @@
 """The one reader that every table goes through."""
 
+import re
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -69,7 +70,8 @@ def _refuse_headers(
         remedy = f"{headers.headers_found(block)} Say which with `columns: {{{example}}}`."
         unread = [p for p, h in block.headers.items() if h and p not in matching.used]
         if spec.value and spec.value.name in lacking and len(unread) > 1:
-            remedy += " For a wide table, set `across`, such as `across: fleets` or `stocks`."
+            kinds = "months` or `quarters" if spec.column("period") else "fleets` or `stocks"
+            remedy += f" For a wide table, set `across`, such as `across: {kinds}`."
         faults = [*faults, (f"no column is recognised as {listing(lacking, last='or')}", remedy)]
     if faults and sheet.decoded and sheet.decoded.basis == "guessed":
         faults.append(_unknown_encoding(sheet.decoded.encoding))
@@ -216,6 +218,12 @@ def _describe(
     if unread:
         names = count(len(unread), "column") if account.confidential else listing(unread, 30)
         account.facts["columns not read"] = names
+    discards = [title for title in unread if re.match(r"(?i)(dead )?discards?\b", title)]
+    if discards and "catch" in frame and spec.name in ("series", "removals"):
+        account.notices.append(
+            f"In {account.place}, {quoted(discards[0])} is not added to the catch. If it should "
+            f"be, set `columns: {{catch: {{sum: [{account.columns['catch']}, {discards[0]}]}}}}`."
+        )
     rows = frame.index
     account.facts["rows read"] = f"{len(rows) if rows.is_unique else rows.nunique():,}"
     if spec.time and spec.time.name in frame and len(times := frame[spec.time.name].dropna()):

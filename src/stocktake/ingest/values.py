@@ -16,7 +16,7 @@ from stocktake.ingest.grid import Block, distinct_cells, for_rows, shown, unmark
 from stocktake.ingest.headers import Origin
 from stocktake.ingest.spec import Column, TableSpec
 from stocktake.ingest.table import Table, quoted
-from stocktake.ingest.vocabulary import DASHES, MISSING, plain
+from stocktake.ingest.vocabulary import DASHES, MISSING, QUARTER, without_units
 
 _MISSING_CODES = (-9, -99, -999, -9999, -99999, -9.9, -99.9, -999.9, -9.99, -99.99)
 _EXAMPLES = {
@@ -83,7 +83,7 @@ class _Filler:
 
     def _calendar(self, origin: Origin) -> pd.Series:
         year, part, *day = (self.block.text(position) for position in origin.positions)
-        if plain(self.block.headers[origin.positions[1]]) != "month":
+        if without_units(self.block.headers[origin.positions[1]]) in QUARTER:
             part = "Q" + part.str.lstrip("Qq")
         whole = year + "-" + part
         return (whole + "-" + day[0] if day else whole).mask(year == "", "")

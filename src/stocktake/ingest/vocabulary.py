@@ -19,6 +19,8 @@ SYNONYMS = {
         """landing date, date landed, date of landing, trip date, date trip, fishing date,
         datetime, fecha, datum, tanggal, дата"""
     ),
+    "month": _phrases("mes, mois, monat, mese, maand, bulan, месяц, 月"),
+    "day": _phrases("dia, jour"),
     "period": _phrases("year month, date, month, quarter, week, year, yr, season"),
     "catch": _phrases(
         """catches, total catch, catch total, landings, total landings, landing, yield, ct,
@@ -50,6 +52,7 @@ SYNONYMS = {
     "fishers": _phrases("fishermen, number of fishers"),
     "unit": _phrases("units, unit name, measure"),
 }
+QUARTER = _phrases("quarter, qtr, trimestre")
 FAMILY_PREFIXES = {"index": ("index", "cpue", "lpue"), "se": ("se", "cv", "sd")}
 UNCERTAINTY = {"se", "cv", "sd", "stderr", "logse"}
 NOT_AN_INDEX = set(
@@ -65,6 +68,7 @@ _UNITS = set(
     )
 )
 _RATE_UNITS = _UNITS | {"per", "trip", "haul", "tow", "set", "hook", "boat", "km2"}
+_MONEY = r"(?i)[$€£¥₹]|\b(usd|eur|gbp|euros?|dollars?)\b|[(\[]value\b"
 
 MISSING = {"", "na", "n/a", "n.a.", "nan", "null", "none", "#n/a", "nd", "n.d.", "<na>", "nat"}
 DASHES = ("-", "–", "—", "−")
@@ -102,9 +106,11 @@ def plain(text: str) -> str:
 
 
 def without_units(header: str, *, rate: bool = False) -> str:
-    """A header's plain words less its unit. Only a `rate` may have one such as kg/day or %."""
+    """A header's plain words less its unit. Only a `rate` may have one such as kg/day, % or $."""
     if not rate and re.search(r"(?i)(/|\bper\b)(?! ?(y|yr|year|annum)\b)|%", header):
         return plain(header.replace("%", " percent"))
+    if not rate and re.search(_MONEY, header):
+        return f"{plain(header)} value"
     words = plain(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", " ", header)).split()
     while len(words) > 1 and words[-1] in (_RATE_UNITS if rate else _UNITS):
         words.pop()

@@ -54,7 +54,8 @@ def find_spread(
     column = spec.column(label)
     if column is None or (across in _PARTS and column.kind == "year" and not column.fractional):
         raise InputError(
-            f"{account.place}: this table cannot have {across} across. Change `across`."
+            f"{account.place}: this table cannot have {across} across. Change `across` or, to add "
+            "columns up, set `columns: {catch: {sum: [HEADER, HEADER]}}`."
         )
     if across in LABELS:
         members, totals = _named_members(block, spec, source, matching)
