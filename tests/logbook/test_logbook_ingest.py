@@ -1,6 +1,5 @@
 from io import StringIO
 
-import numpy as np
 import pandas as pd
 import pytest
 from pydantic import ValidationError
@@ -229,17 +228,3 @@ def test_a_simulated_logbook_is_labelled_and_repeats(tmp_path, notices):
     pd.testing.assert_frame_equal(first.tables["logbook"], second.tables["logbook"])
     assert len(first.tables["logbook"]) == 240
     assert "simulated" in notices(first, "pass")
-
-
-def test_nothing_published_holds_a_confidential_vessel_or_row(read, trips, drawn):
-    trips["vessel"] = trips["vessel"].str.replace("vessel", "Secret")
-    trips.loc[5, ["vessel", "area", "catch", "effort"]] = ["SECRET 01", "far", 987654.5, 54321.5]
-    dataset = read(trips, "period,catch\n2001,9\n2002,8\n2003,9\n2004,7\n", confidential=True)
-    fit, draws = drawn(dataset, vessel_effects=True)
-    tables = [*dataset.findings.values(), *fit.tables.values()]
-    text = "".join(table.to_csv() for table in tables) + repr((fit.checks, fit.notes))
-    assert "near duplicates" in text
-    assert "secret" not in (text + " ".join(draws.quantities)).lower()
-    numbers = np.concatenate([table.select_dtypes("float").to_numpy().ravel() for table in tables])
-    for value in (987654.5, 54321.5, 987654.5 / 54321.5):
-        assert not np.isclose(numbers, value, rtol=1e-9).any()

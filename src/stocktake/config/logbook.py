@@ -61,5 +61,9 @@ class LogbookSource(Source):
             )
         return self
 
+    @property
+    def is_confidential(self) -> bool:
+        return any(part.confidential for part in self.files().values())
+
     def files(self) -> dict[str, Source]:
         return super().files() if self.path else {}

@@ -12,8 +12,9 @@ from stocktake.core.wording import number
 from stocktake.ingest.account import add_findings, add_notice
 from stocktake.ingest.logbook_files import read_records
 from stocktake.ingest.logbook_removals import monthly_removals, own_sum, read_removals
-from stocktake.ingest.logbook_review import describe, review
+from stocktake.ingest.logbook_review import review
 from stocktake.ingest.logbook_rules import account_for_rows, apply_rules
+from stocktake.ingest.logbook_summary import describe
 from stocktake.ingest.logbook_tables import LOGBOOK, REMOVALS, month_numbers
 from stocktake.synthetic.logbook import Simulated, example_logbook
 
@@ -28,11 +29,7 @@ def add_logbook(dataset: Dataset, data: Data, root: Path) -> None:
         _add_simulated(dataset, source.simulate)
     else:
         raise InputError("A simulated logbook brings its own removals. Remove `removals`.")
-    describe(dataset, confidential=_confidential(source))
-
-
-def _confidential(source: LogbookSource) -> bool:
-    return any(part.confidential for part in source.files().values())
+    describe(dataset, confidential=source.is_confidential)
 
 
 def _add_records(dataset: Dataset, source: LogbookSource, data: Data, root: Path) -> None:
@@ -40,7 +37,7 @@ def _add_records(dataset: Dataset, source: LogbookSource, data: Data, root: Path
     outcome = apply_rules(records, source)
     account_for_rows(dataset, records, outcome)
     dataset.add(LOGBOOK, outcome.logbook.drop(columns="row"))
-    review(dataset, records, outcome, confidential=_confidential(source))
+    review(dataset, records, outcome, confidential=source.is_confidential)
     if data.removals is None:
         dataset.add(REMOVALS, own_sum(dataset, outcome.logged))
     else:

@@ -27,7 +27,7 @@ def _amount(name: str) -> Column:
 
 
 _TRIP = Column("trip", "text", blanks=True)
-_CATCH = replace(_amount("catch"), required=True)
+CATCH = replace(_amount("catch"), required=True, synonyms=("weight", "landed weight"))
 _GEAR = replace(_label("gear"), required=True)
 _OF_TRIP = (
     Column("date", "date", blanks=True),
@@ -36,7 +36,7 @@ _OF_TRIP = (
     *map(_amount, ("effort", "crew", "days")),
 )
 GEARS = TableSpec("logbook.gears", (_TRIP, _GEAR, _label("area"), _amount("effort")))
-CATCHES = TableSpec("logbook.catches", (_TRIP, _CATCH, _label("species")))
+CATCHES = TableSpec("logbook.catches", (_TRIP, CATCH, _label("species")))
 
 
 @dataclass(frozen=True)
@@ -79,7 +79,7 @@ def read_records(source: LogbookSource, root: Path) -> Records:
     linked = source.gears is not None or source.catches is not None
     columns = [replace(_TRIP, required=linked, blanks=not linked), *_OF_TRIP]
     columns += [] if source.gears else [_label("gear")]
-    columns += [] if source.catches else [_CATCH, _label("species")]
+    columns += [] if source.catches else [CATCH, _label("species")]
     spec = TableSpec("logbook", tuple(columns), key=("trip",) if linked else ())
     main = read_table(source, spec, root, defer=True)
     gears = read_table(source.gears, GEARS, root, defer=True) if source.gears else main
@@ -112,11 +112,13 @@ def _check_columns(source: LogbookSource, main: Table, gears: Table, catches: Ta
     if main.frame.empty:
         main.refuse(None, "there are no trips", "Check the file, and any `where` or `range`.")
     if "effort" not in present | set(gears.frame) and not {"crew", "days"} <= present:
-        main.refuse(
-            None,
-            "there is no effort column, nor both crew and days",
-            "Name it, as in `columns: {effort: Hours}` or `columns: {crew: Men, days: Nights}`.",
+        remedy = (
+            "Name it, as in `columns: {effort: Hours}` or `columns: {crew: Men, days: Nights}`."
         )
+        if "days" in present:
+            days = main.account.columns["days"]
+            remedy = f"For days alone, set `columns: {{effort: {days}}}`; or name a `crew` column."
+        main.refuse(None, "there is no effort column, nor both crew and days", remedy)
     for name, limit in (("crew", source.max_crew), ("days", source.max_days)):
         if limit is not None and name not in present:
             remedy = f"Name it in `columns`, or remove `max_{name}`."
@@ -162,7 +164,9 @@ def _trips_over_several_dates(frame: pd.DataFrame) -> str:
 
 
 def _trips(main: Linked, gears: Linked) -> pd.DataFrame:
-    rows = main.frame.reindex(columns=["date", "vessel", "effort", "crew", "days"])
+    wanted = ["date", "vessel", "effort", "crew", "days"]
+    rows = main.frame.filter(wanted)
+    rows = rows.assign(**{name: np.nan for name in wanted if name not in rows})
     if "effort" not in main.frame:
         if {"crew", "days"} <= set(main.frame):
             rows["effort"] = rows["crew"] * rows["days"]

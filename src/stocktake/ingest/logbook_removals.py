@@ -10,12 +10,15 @@ from stocktake.core.data import Dataset
 from stocktake.core.wording import listing, number
 from stocktake.ingest.account import add_notice
 from stocktake.ingest.logbook_tables import REMOVALS, Codes, period_labels
+from stocktake.ingest.periods import SEASONS
 from stocktake.ingest.reader import Column, Table, TableSpec, read_table
+from stocktake.ingest.vocabulary import QUARTER, SYNONYMS
 
+_TIMES = ("month", "date", "year", *SYNONYMS["year"], *SYNONYMS["month"], *QUARTER)
 SPEC = TableSpec(
     REMOVALS.name,
     (
-        Column("period", "period", synonyms=("year", "month", "date")),
+        Column("period", "period", synonyms=_TIMES),
         Column("catch", blanks=True, limit="non_negative", synonyms=("removals",)),
     ),
     key=("period",),
@@ -53,9 +56,13 @@ def read_removals(dataset: Dataset, source: Source, root: Path, logged: pd.Serie
         {"first": first, "length": length, "catch": table.frame["catch"].to_numpy()}
     )
     totals = rows.groupby(["first", "length"])["catch"].sum(skipna=False).dropna().reset_index()
-    parts = [_spread(logged, *total) for total in totals.itertuples(index=False)]
+    closed = _closed_months(logged)
+    parts = [_spread(logged, closed, *total) for total in totals.itertuples(index=False)]
     removals = pd.concat(parts).sort_index() if parts else pd.DataFrame(columns=["catch", "basis"])
     _check_cover(table, removals["catch"], logged)
+    table.raise_problems()
+    _check_zeros(table, removals["catch"], logged)
+    _check_end(table, removals, logged)
     table.record(dataset)
 
     # A hole outside the logbook's years is never used.
@@ -75,8 +82,8 @@ def read_removals(dataset: Dataset, source: Source, root: Path, logged: pd.Serie
             SPEC.name,
             "pass",
             f"The logbook holds {number(logged[shared].sum())} of catch, and the removals only "
-            f"{number(removals['catch'][shared].sum())}, so their units must differ. Biomass, K "
-            "and MSY are in the unit of the removals.",
+            f"{number(removals['catch'][shared].sum())}. Their units differ, or the removals "
+            "are incomplete. Biomass, K and MSY are in the unit of the removals.",
         )
     return monthly_removals(removals["catch"], removals["basis"].fillna("given"))
 
@@ -99,18 +106,39 @@ def _months(table: Table) -> tuple[Codes, Codes]:
         if len(steps) and steps.min() > 0 and not np.any(steps % months):
             first[dated], length[dated] = first[dated] // months * months, months
             break
+    seasons = SEASONS in table.account.facts.get("period written as", "")
+    if seasons or np.any((length == 12) & (month > 1) & (month < 12)):
+        table.account.warnings.append(
+            f"The totals in {table.account.place} seem to be for fishing seasons. Each is taken as "
+            "January to December of the first year that it names, and so is out of step with the "
+            "logbook. Give the removals by calendar year, quarter or month."
+        )
     return first, length
 
 
-def _spread(logged: pd.Series, first: int, length: int, total: float) -> pd.DataFrame:
-    """A period's total over its months. Those outside the logbook's span get an even share."""
+def _closed_months(logged: pd.Series) -> Codes:
+    """The months of the year, from 0, that the logbook spans at least twice and never fishes."""
+    catch = logged.reindex(_span(logged), fill_value=0.0)
+    calendar = catch.groupby(catch.index % 12).agg(["size", "sum"])
+    return calendar.index[(calendar["size"] > 1) & (calendar["sum"] == 0)].to_numpy()
+
+
+def _spread(
+    logged: pd.Series, closed: Codes, first: int, length: int, total: float
+) -> pd.DataFrame:
+    """A period's total over its months.
+
+    Those outside the logbook's span get an even share, unless they are in a closed season.
+    """
     months = np.arange(first, first + length)
     inside = (months >= logged.index.min()) & (months <= logged.index.max())
     weights, catch = np.ones(length), logged.reindex(months, fill_value=0.0).to_numpy()
     if catch.sum() > 0:
-        weights[inside] = catch[inside] / catch[inside].mean()
+        is_open = ~np.isin(months % 12, closed)
+        weights = np.where(inside, catch / catch[inside & is_open].mean(), is_open)
     basis = "given" if length == 1 else "spread"
-    return pd.DataFrame({"catch": total * weights / length, "basis": basis}, index=months)
+    shares = weights / weights.sum()
+    return pd.DataFrame({"catch": total * shares, "basis": basis, "first": first}, index=months)
 
 
 def _check_cover(table: Table, catch: pd.Series, logged: pd.Series) -> None:
@@ -129,3 +157,36 @@ def _check_cover(table: Table, catch: pd.Series, logged: pd.Series) -> None:
         names = [*period_labels(whole, 12), *period_labels(holes[~np.isin(holes // 12, whole)])]
         what = f"the catch of {listing(sorted(names))} is unknown"
         table.refuse(None, what, "Fill it in, with 0 if nothing was caught.")
+
+
+def _check_zeros(table: Table, catch: pd.Series, logged: pd.Series) -> None:
+    """A 0 that holds the place of a total not yet known would pass for a closure."""
+    denied = catch.index[(catch == 0) & (logged.reindex(catch.index) > 0)]
+    yearly = catch.groupby(catch.index // 12).sum()
+    remedy = "Give the total, or leave it blank if it is not yet known."
+    if years := [year for year in np.unique(denied // 12) if yearly[year] == 0]:
+        what = f"the catch of {listing(period_labels(years, 12))} is 0, yet the logbook holds some"
+        table.refuse(None, what, remedy)
+    elif len(denied):
+        table.account.warnings.append(
+            f"{table.account.place} gives no catch for {listing(period_labels(denied))}, yet the "
+            f"logbook holds some. {remedy}"
+        )
+
+
+def _check_end(table: Table, removals: pd.DataFrame, logged: pd.Series) -> None:
+    """The latest status rests on the last months, so the two tables should end together."""
+    last, end = logged.index.max(), removals.index.max()
+    logbook_end, removals_end = period_labels((last, end))
+    ahead = removals[(removals.index > last) & (removals["first"] <= last)]
+    if ahead["catch"].sum() > 0:
+        table.account.warnings.append(
+            f"The logbook ends in {logbook_end}, within a period of {table.account.place}. Its "
+            "total is taken as the whole period's, and partly put in the months after. If it is "
+            "only the catch so far, the latest F is too low: give it by month, or leave it out."
+        )
+    elif last - end > 12:
+        table.account.warnings.append(
+            f"The logbook runs to {logbook_end}, but {table.account.place} ends in {removals_end}, "
+            "and so does the assessment. Add the later totals."
+        )

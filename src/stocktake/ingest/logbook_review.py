@@ -1,6 +1,6 @@
-"""What a reader should know of a logbook: its summary tables, and what looks wrong in it."""
+"""What a reader should know of a logbook: the trips set aside, and what looks wrong in it."""
 
-import re
+from collections import defaultdict
 
 import numpy as np
 import pandas as pd
@@ -10,15 +10,9 @@ from stocktake.core.data import Dataset
 from stocktake.core.wording import count, listing, percent
 from stocktake.ingest.account import add_findings, add_notice, spans
 from stocktake.ingest.logbook_files import Records
-from stocktake.ingest.logbook_rules import OUTCOMES, USED, Outcome
-from stocktake.ingest.logbook_tables import (
-    LOGBOOK,
-    REMOVALS,
-    by_month,
-    month_numbers,
-    once_a_trip,
-    period_labels,
-)
+from stocktake.ingest.logbook_privacy import FEWEST_TO_PUBLISH
+from stocktake.ingest.logbook_rules import OUTCOMES, THIN_MONTH, USED, Outcome
+from stocktake.ingest.logbook_tables import LOGBOOK, bare_label, month_numbers, period_labels
 from stocktake.ingest.table import quoted
 
 # Shares of the trips above which zeros, faulty trips and outliers get a warning.
@@ -29,8 +23,9 @@ MANY_OUTLIERS = 0.01
 OUTLYING = {"effort": 10.0, "catch": 100.0}
 GAP = 3.0
 MOST_OUTLIERS_LISTED = 1000
-# A total of fewer vessels than this would give one of them away.
-FEWEST_TO_PUBLISH = 3
+# Trips beyond a gap of this many months look misdated, if they are at most this share of all.
+STRAY_MONTHS = 12
+FEW_STRAYS = 0.01
 
 
 def review(dataset: Dataset, records: Records, outcome: Outcome, *, confidential: bool) -> None:
@@ -41,6 +36,16 @@ def review(dataset: Dataset, records: Records, outcome: Outcome, *, confidential
 
     fates = dict(zip(OUTCOMES, np.bincount(outcome.trips, minlength=len(OUTCOMES)), strict=True))
     used, _ = fates.pop(OUTCOMES[USED]), fates.pop("bycatch trip")
+    if thin := fates.pop(THIN_MONTH):
+        dates = records.trips["date"][outcome.trips == OUTCOMES.index(THIN_MONTH)]
+        notice(
+            "warn" if thin > MANY_FAULTY * (thin + used) else "pass",
+            f"The logbook is confidential. Fewer than {FEWEST_TO_PUBLISH} vessels have a usable "
+            f"trip in {listing(period_labels(np.unique(month_numbers(dates))))}. Those trips "
+            f"({thin:,}) are set aside. Where removals rest on the logbook's catch, that of so few "
+            "vessels is estimated from their number of trips and the months around.",
+        )
+        used += thin
     zeros = fates.pop("zero catch") + fates.pop("no catch recorded")
     if zeros:
         share = zeros / (zeros + used)
@@ -77,8 +82,29 @@ def review(dataset: Dataset, records: Records, outcome: Outcome, *, confidential
         notice("warn", f"No row is of {names}. Check the spelling in `target_species`.")
     if records.assumption:
         notice("warn", records.assumption)
+    _list_strays(dataset, outcome.logbook)
     _list_outliers(dataset, outcome.logbook, confidential)
     _list_spellings(dataset, records, confidential)
+
+
+def _list_strays(dataset: Dataset, logbook: pd.DataFrame) -> None:
+    """A few trips long before or after all the others, as a mistyped year makes them."""
+    months = month_numbers(logbook["date"])
+    trips = np.bincount(months)
+    fished = np.flatnonzero(trips)
+    spell = np.cumsum(np.diff(fished, prepend=fished[0]) > STRAY_MONTHS)
+    real = np.flatnonzero(np.bincount(spell, trips[fished]) > FEW_STRAYS * len(months))
+    strays = fished[(spell < real[0]) | (spell > real[-1])] if len(real) else fished[:0]
+    if len(strays):
+        rows = np.unique(logbook["row"][np.isin(months, strays)])
+        add_notice(
+            dataset,
+            LOGBOOK.name,
+            "warn",
+            f"The date in {'rows' if len(rows) > 1 else 'row'} {spans(rows)} is over a year from "
+            f"the rest of the logbook: {listing(period_labels(strays))}. Correct it, or remove "
+            "the row.",
+        )
 
 
 def _outlying(values: Array, factor: float) -> Mask:
@@ -89,15 +115,19 @@ def _outlying(values: Array, factor: float) -> Mask:
     ordered = np.sort(values)
     median = ordered[len(ordered) // 2]
     edges = ordered[1:][ordered[1:] >= GAP * ordered[:-1]]
-    apart = np.searchsorted(edges, values, "right") != np.searchsorted(edges, median, "right")
-    far = np.abs(np.log(values / median)) >= np.log(factor)
-    return (far & apart) | (values >= GAP * factor * median)
+    # The values from `low` up to `high` are not parted from the median by a gap.
+    low = edges[edges <= median].max(initial=0)
+    high = edges[edges > median].min(initial=GAP * factor * median)
+    small = (values < low) & (values <= median / factor)
+    return small | (values >= max(high, factor * median))
 
 
 def _list_outliers(dataset: Dataset, logbook: pd.DataFrame, confidential: bool) -> None:
+    gear = logbook["gear"].cat.codes.to_numpy()
+    by_gear = np.split(np.argsort(gear, kind="stable"), np.cumsum(np.bincount(gear))[:-1])
     for name, factor in OUTLYING.items():
         values, far = floats(logbook[name]), np.zeros(len(logbook), dtype=bool)
-        for at in logbook.groupby("gear").indices.values():
+        for at in filter(len, by_gear):
             far[at] = _outlying(values[at], factor)
         if not far.any():
             continue
@@ -125,11 +155,11 @@ def _list_spellings(dataset: Dataset, records: Records, confidential: bool) -> N
         for name in ("vessel", "gear", "area"):
             if name not in file.frame:
                 continue
-            alike: dict[str, list[tuple[str, object]]] = {}
-            for row, label in file.frame[name].dropna().drop_duplicates().items():
-                alike.setdefault(_bare(label), []).append((label, row))
+            labels, alike = file.frame[name], defaultdict(list)
+            for label in labels.cat.categories:
+                alike[bare_label(label)].append(label)
             groups = [
-                " / ".join(f"row {row}" if confidential else quoted(label) for label, row in group)
+                _spellings(labels, group, confidential)
                 for group in alike.values()
                 if len(group) > 1
             ]
@@ -143,64 +173,6 @@ def _list_spellings(dataset: Dataset, records: Records, confidential: bool) -> N
                 )
 
 
-def _bare(label: str) -> str:
-    """Punctuation between digits stays, since areas 27.1 and 2.71 differ."""
-    return re.sub(r"(?<!\d)[\s_.,'/-]+|[\s_.,'/-]+(?!\d)", "", label.casefold())
-
-
-def describe(dataset: Dataset, *, confidential: bool) -> None:
-    """The numbers of Zhang and Smith's table 2 and figures 2 and 3."""
-    logbook = dataset.tables[LOGBOOK.name]
-    amounts = ["catch", "effort"]
-    whole = once_a_trip(logbook, []) is logbook
-    trips = logbook[amounts] if whole else logbook.groupby("trip")[amounts].sum()
-    trips["cpue"] = trips["catch"] / trips["effort"]
-    summary = trips.agg(["mean", "std", "min", "max"]).T.reset_index()
-    summary.columns = pd.Index(["variable", "mean", "sd", "minimum", "maximum"])
-
-    named = (logbook["vessel"] != "").to_numpy()
-    logbook = logbook.assign(
-        month=month_numbers(logbook["date"]),
-        owner=np.where(named, -1 - logbook["vessel"].cat.codes.astype(np.int64), logbook["trip"]),
-    )
-    months, cells = (_totals(logbook, by, confidential) for by in (["month"], ["gear", "area"]))
-    if confidential:
-        summary[["minimum", "maximum"]] = np.nan
-        for table in (months, cells):
-            table.loc[table["owners"] < FEWEST_TO_PUBLISH, ["catch", "effort"]] = np.nan
-        if thin := list(period_labels(months.index[months["owners"] < FEWEST_TO_PUBLISH])):
-            add_notice(
-                dataset,
-                LOGBOOK.name,
-                "pass",
-                f"Fewer than {FEWEST_TO_PUBLISH} vessels fished in {listing(thin)}. A monthly "
-                "model's index and removals there describe those vessels alone, so choose a longer "
-                "`period` before publishing.",
-            )
-    span = np.arange(months.index.min(), months.index.max() + 1)
-    months = months.reindex(span, fill_value=0)
-    removals = floats(by_month(dataset.tables[REMOVALS.name]).reindex(span))
-    monthly = {
-        "period": period_labels(span),
-        "time": span / 12,
-        "trips": months["trips"].to_numpy(),
-        "catch": floats(months["catch"]),
-        "removals": np.where(months["catch"].isna(), np.nan, removals),
-    }
-    cells = cells.assign(cpue=cells["catch"] / cells["effort"]).reset_index()
-    add_findings(
-        dataset,
-        {
-            "logbook_summary": summary,
-            "logbook_months": pd.DataFrame(monthly),
-            "logbook_gear_area": cells[["gear", "area", "trips", "cpue"]],
-        },
-    )
-
-
-def _totals(logbook: pd.DataFrame, by: list[str], owners: bool) -> pd.DataFrame:
-    groups = logbook.groupby(by)
-    totals = groups[["catch", "effort"]].sum()
-    distinct = once_a_trip(logbook, by)
-    totals["trips"] = (groups if distinct is logbook else distinct.groupby(by)).size()
-    return totals.assign(owners=groups["owner"].nunique()) if owners else totals
+def _spellings(labels: pd.Series, alike: list[str], confidential: bool) -> str:
+    first = labels[labels.isin(alike)].drop_duplicates()
+    return " / ".join(f"row {row}" if confidential else quoted(name) for row, name in first.items())

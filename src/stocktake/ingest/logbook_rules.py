@@ -1,5 +1,6 @@
 """Which trips become observations: the rules of Zhang and Smith's section IV."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,14 @@ from stocktake.core.errors import InputError
 from stocktake.core.wording import count, listing
 from stocktake.ingest.account import add_findings
 from stocktake.ingest.logbook_files import NO_TRIP, Linked, Records
-from stocktake.ingest.logbook_tables import SET_ASIDE, Codes, month_numbers, once_a_trip
+from stocktake.ingest.logbook_privacy import FEWEST_TO_PUBLISH, owners, too_few, veiled_totals
+from stocktake.ingest.logbook_tables import (
+    SET_ASIDE,
+    Codes,
+    is_one_row_a_trip,
+    month_numbers,
+    once_a_trip,
+)
 from stocktake.ingest.table import quoted
 
 # A row gets the first of these that applies to it. They are published.
@@ -34,7 +42,9 @@ OUTCOMES = (
     "gear missing",
     "area missing",
     "gear with too few trips",
+    "too few vessels in the month",
 )
+THIN_MONTH = OUTCOMES[-1]
 USED = 0
 
 
@@ -43,7 +53,10 @@ class Outcome:
     logbook: pd.DataFrame
     """The observations, with the `row` of the file on which each trip begins."""
     logged: pd.Series
-    """Catch of the target species by month number, on every dated trip, used or not."""
+    """Catch of the target species by month number, on every dated trip, used or not.
+
+    In a confidential logbook, that of a month with too few vessels is an estimate.
+    """
     trips: Codes
     rows: list[Codes]
     """What became of each trip, and of each file's rows, as places in OUTCOMES."""
@@ -53,7 +66,7 @@ class Outcome:
 
 def _first(size: int, rules: dict[str, ArrayLike], earlier: Codes | None = None) -> Codes:
     """For each row, the first outcome that applies."""
-    found = np.zeros(size, dtype=np.int64) if earlier is None else earlier.copy()
+    found = np.zeros(size, dtype=np.int8) if earlier is None else earlier.copy()
     for reason, applies in rules.items():
         code, at = OUTCOMES.index(reason), np.flatnonzero(np.asarray(applies, dtype=bool))
         found[at[(found[at] == USED) | (found[at] > code)]] = code
@@ -70,18 +83,23 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
         known = rows.trip != NO_TRIP
         return floats(np.bincount(rows.trip[known], floats(values)[known], size))
 
+    def any_row(rows: Linked, mask: Mask) -> Mask:
+        return mask if rows is records.main and len(mask) == size else total(rows, mask) > 0
+
     weight = floats(lines.frame["catch"])
     target, absent = _targets(lines, source.target_species)
-    everything = total(lines, np.nan_to_num(weight))
-    catch = total(lines, np.nan_to_num(weight) * target)
+    unweighed = np.isnan(weight)
+    weight = np.where(unweighed, 0.0, weight)
+    everything = total(lines, weight)
+    catch = everything if target.all() else total(lines, weight * target)
     gear, area = records.labels("gear"), records.labels("area")
     placed = (gear.codes >= 0) & (area.codes >= 0)
     fate = _first(
         size,
         {
             "date missing": trips["date"].isna(),
-            "no catch recorded": total(lines, np.ones(len(weight))) == 0,
-            "catch missing": (catch == 0) & (total(lines, np.isnan(weight) & target) > 0),
+            "no catch recorded": ~any_row(lines, np.ones(len(weight), dtype=bool)),
+            "catch missing": (catch == 0) & any_row(lines, unweighed & target),
             "zero catch": everything == 0,
             # The margin keeps rounding from turning away a share of exactly 70%.
             "bycatch trip": catch <= max(source.min_target_share - 1e-12, 0) * everything,
@@ -90,54 +108,77 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
             "effort missing": trips["effort"].isna(),
             "zero effort": trips["effort"] == 0,
             "effort differs within the trip": trips["disagree"],
-            "gear missing": total(parts, gear.codes >= 0) == 0,
-            "area missing": total(parts, placed) == 0,
+            "gear missing": ~any_row(parts, gear.codes >= 0),
+            "area missing": ~any_row(parts, placed),
         },
     )
 
     usable = placed & (_inherited(parts, fate) == USED)
-    pieces = pd.DataFrame({"trip": parts.trip, "gear": gear, "area": area})[usable]
+    pieces = pd.DataFrame({"trip": parts.trip, "gear": gear, "area": area}, copy=False)[usable]
     pieces = once_a_trip(pieces, ["gear", "area"])
     shares = np.bincount(pieces["trip"], minlength=size)
     rare = _rare_gears(pieces, source.min_gear_trips)
-    pieces = pieces[~pieces["gear"].isin(rare)].sort_values("trip", kind="stable")
+    pieces = pieces[~_among(pd.Categorical(pieces["gear"]), rare)]
+    if not is_one_row_a_trip(pieces):
+        pieces = pieces.sort_values("trip", kind="stable")
     trip = pieces["trip"].to_numpy()
     fate = _first(size, {"gear with too few trips": np.bincount(trip, minlength=size) == 0}, fate)
-    chosen = trips.iloc[trip]
+    if source.is_confidential:
+        owner = owners(pd.Categorical(trips["vessel"]).take(trip), trip)
+        thin = too_few(month_numbers(trips["date"].iloc[trip]), owner)
+        fate[trip[thin]] = OUTCOMES.index(THIN_MONTH)
+        pieces, trip = pieces[~thin], trip[~thin]
+    chosen = trips[["date", "vessel", "effort", "row"]].iloc[trip].set_axis(pieces.index)
     logbook = pieces.assign(
-        date=chosen["date"].to_numpy(),
+        date=chosen["date"],
         vessel=_named(chosen["vessel"]),
-        catch=catch[trip] / shares[trip],
-        effort=floats(chosen["effort"]) / shares[trip],
-        row=chosen["row"].to_numpy(),
+        catch=(catch / np.maximum(shares, 1))[trip],
+        effort=chosen["effort"] / shares[trip],
+        row=chosen["row"],
     )
 
     rows = []
     for file in records.files:
         own: dict[str, ArrayLike] = {}
         if file is lines:
-            own |= {"not a target species": ~target, "catch missing": np.isnan(weight)}
+            own |= {"not a target species": ~target, "catch missing": unweighed}
         if file is parts:
-            own["gear with too few trips"] = gear.isin(list(rare))
+            own["gear with too few trips"] = _among(gear, rare)
         if file is parts and file is not records.main:
             own |= {"gear missing": gear.codes < 0, "area missing": area.codes < 0}
         rows.append(_first(len(file.trip), own, _inherited(file, fate)))
+    return Outcome(logbook, _logged(trips, catch, source.is_confidential), fate, rows, rare, absent)
+
+
+def _among(labels: "pd.Categorical[str]", names: Iterable[str]) -> Mask:
+    return np.isin(labels.codes, labels.categories.get_indexer(pd.Index(names)))
+
+
+def _logged(trips: pd.DataFrame, catch: Array, confidential: bool) -> pd.Series:
     dated = trips["date"].notna().to_numpy()
-    logged = pd.Series(catch[dated]).groupby(month_numbers(trips["date"][dated])).sum()
-    return Outcome(logbook, logged, fate, rows, rare, absent)
+    months, catch = month_numbers(trips["date"][dated]), catch[dated]
+    fished = np.flatnonzero(np.bincount(months))
+    if confidential:
+        owner = owners(pd.Categorical(trips["vessel"]), np.arange(len(trips)))[dated]
+        return veiled_totals(months, catch, owner).reindex(fished, fill_value=0.0)
+    return pd.Series(np.bincount(months, catch)[fished], fished)
 
 
 def _named(vessels: pd.Series) -> "pd.Categorical[str]":
     """The vessels that occur, in order of name, with "" for an unknown one."""
     found = pd.Categorical(vessels)
     names = pd.Index([*found.categories, ""], dtype="str")
-    present = np.bincount(found.codes.astype(np.int64) % len(names), minlength=len(names)) > 0
+    present = np.zeros(len(names), dtype=bool)
+    present[found.codes] = True
     kept = names[present].sort_values()
-    return pd.Categorical.from_codes(kept.get_indexer(names)[found.codes], kept)
+    codes = kept.get_indexer(names).astype(np.int32)[found.codes]
+    return pd.Categorical.from_codes(codes, kept, validate=False)
 
 
 def _inherited(rows: Linked, fate: Codes) -> Codes:
-    return np.where(rows.trip == NO_TRIP, OUTCOMES.index("no such trip"), fate[rows.trip])
+    inherited = fate[rows.trip]
+    inherited[rows.trip == NO_TRIP] = OUTCOMES.index("no such trip")
+    return inherited
 
 
 def _targets(lines: Linked, names: list[str]) -> tuple[Mask, list[str]]:
@@ -159,7 +200,8 @@ def _targets(lines: Linked, names: list[str]) -> tuple[Mask, list[str]]:
 
 def _rare_gears(pieces: pd.DataFrame, fewest: int) -> dict[str, int]:
     """The commonest gear always stays, so that a small logbook is not emptied."""
-    trips = once_a_trip(pieces, ["gear"])["gear"].value_counts()
+    gear = once_a_trip(pieces, ["gear"])["gear"].cat
+    trips = pd.Series(np.bincount(gear.codes, minlength=len(gear.categories)), gear.categories)
     rare = trips[(trips > 0) & (trips < min(fewest, trips.max()))]
     return dict(sorted((str(gear), int(how_many)) for gear, how_many in rare.items()))
 
@@ -180,10 +222,14 @@ def account_for_rows(dataset: Dataset, records: Records, outcome: Outcome) -> No
     if outcome.logbook.empty:
         fates = np.bincount(outcome.trips)
         reasons = [f"{OUTCOMES[at]} ({count(fates[at], 'trip')})" for at in np.flatnonzero(fates)]
-        raise InputError(
-            f"{records.main.table.account.place}: every trip is set aside: {listing(reasons)}. "
-            "Check `columns` and the logbook's rules."
-        )
+        remedy = "Check `columns` and the logbook's rules."
+        if np.any(outcome.trips == OUTCOMES.index(THIN_MONTH)):
+            remedy = (
+                f"No month has {FEWEST_TO_PUBLISH} vessels, so any result would show their own "
+                "catches. Remove `confidential` if they agree to that, or add other vessels."
+            )
+        place = records.main.table.account.place
+        raise InputError(f"{place}: every trip is set aside: {listing(reasons)}. {remedy}")
     listed = pd.concat(aside).sort_values(["table", "row"]) if aside else pd.DataFrame()
     dataset.add(SET_ASIDE, listed)
     add_findings(

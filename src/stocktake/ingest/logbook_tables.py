@@ -1,5 +1,6 @@
 """The tables that a logbook becomes, and the calendar that they share."""
 
+import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -39,18 +40,35 @@ ALL = "all"
 
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _EPOCH = 1970 * 12
+_SECONDS_A_DAY = 86_400
 
 
 def month_numbers(dates: pd.Series) -> Codes:
     """Months since January of the year 0, so that whole division gives quarters and years."""
-    return dates.to_numpy().astype("datetime64[M]").astype(np.int64) + _EPOCH
+    days = dates.to_numpy("datetime64[s]").view(np.int64) // _SECONDS_A_DAY
+    if not len(days):
+        return days
+    # The calendar is slow, so it is consulted once a day and not once a trip.
+    first = days.min()
+    calendar = np.arange(first, days.max() + 1).astype("datetime64[D]").astype("datetime64[M]")
+    days -= first
+    return (calendar.astype(np.int64) + _EPOCH)[days]
+
+
+def is_one_row_a_trip(rows: pd.DataFrame) -> bool:
+    """With the trips in order, as they mostly are."""
+    trips = rows["trip"].to_numpy()
+    return bool((trips[1:] > trips[:-1]).all())
 
 
 def once_a_trip(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
-    """The first row of each trip for each value of `by`. Mostly a trip has only one."""
-    if (np.diff(rows["trip"]) > 0).all():
-        return rows
-    return rows.drop_duplicates(["trip", *by])
+    """The first row of each trip for each value of `by`."""
+    return rows if is_one_row_a_trip(rows) else rows.drop_duplicates(["trip", *by])
+
+
+def bare_label(label: str) -> str:
+    """Without case, spaces or punctuation. That between digits stays: 27.1 is not area 2.71."""
+    return re.sub(r"(?<!\d)[\s_.,'/-]+|[\s_.,'/-]+(?!\d)", "", label.casefold())
 
 
 def period_labels(numbers: Iterable[int], months: int = 1) -> tuple[str, ...]:
