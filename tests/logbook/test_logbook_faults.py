@@ -131,8 +131,9 @@ def test_too_few_periods_fail_but_keep_the_first_stage(read, trips, drawn, check
 
 @pytest.mark.parametrize("growth", ["filter", "ols", "fgls", "ml"])
 def test_removals_of_nothing_fail_without_a_crash(read, trips, fitted, growth):
-    removals = pd.DataFrame({"period": range(2001, 2005), "catch": 0})
-    fit = fitted(read(trips, removals), growth=growth)
+    dataset = read(trips)
+    dataset.tables["removals"]["catch"] = 0.0
+    fit = fitted(dataset, growth=growth)
     assert fit.verdict == "fail"
     assert not fit.gives("msy")
 
@@ -142,3 +143,17 @@ def test_removals_that_end_early_shorten_the_fit(read, trips, fitted):
     assert (fit.periods[0], fit.periods[-1]) == ("2001-Q1", "2003-Q4")
     assert fit.catch.sum() == pytest.approx(26)
     assert any("2004-Q1" in note and "lack of total removals" in note for note in fit.notes)
+
+
+@pytest.mark.parametrize("date", ["2005-06-01", "2006-06-01"])
+def test_one_misdated_trip_cannot_set_the_status(read, trips, fitted, check, notices, date):
+    trips.loc[7, "date"] = pd.Timestamp(date)
+    dataset = read(trips)
+    found = check(fitted(dataset), "last_periods")
+    assert found.verdict == "fail" and "the 1 trip since" in found.detail
+    assert ("row 9 is over a year from" in notices(dataset, "warn")) == (date > "2006")
+
+
+def test_a_well_sampled_period_after_a_gap_can_set_the_status(read, trips, fitted, check):
+    fit = fitted(read(trips[month(trips) != "2004-11"]))
+    assert check(fit, "last_periods").verdict == "pass"

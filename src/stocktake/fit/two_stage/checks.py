@@ -21,6 +21,8 @@ LARGEST_STABLE_R = 2.0
 # The factors beyond which gamma's interval, and an MSY over the filter's, get a warning.
 WIDEST_GAMMA = 3.0
 LARGEST_BIAS = 1.1
+# In the periods since the last gap, on which alone the latest status rests.
+FEWEST_LAST_TRIPS = 10
 
 _TRY_SERIES = "try a longer `period`, or feed the index to `observation_error` or `state_space`."
 
@@ -87,6 +89,8 @@ def second_stage_checks(problem: Problem, growth: Growth, rng: np.random.Generat
     checks = [_signs(growth), _catchability(record, growth), _shuffled(problem, growth, rng)]
     if name == "filter":
         checks.insert(0, _convergence(growth))
+    if gaps := np.flatnonzero(np.isnan(record.log_index[0])).tolist():
+        checks.append(_last_periods(problem, gaps[-1] + 1))
     if name == "ml":
         checks.append(_identification(record, growth))
     if growth.meaningful[0]:
@@ -94,6 +98,21 @@ def second_stage_checks(problem: Problem, growth: Growth, rng: np.random.Generat
         if name != "filter":
             checks.append(_index_noise(record, growth))
     return checks
+
+
+def _last_periods(problem: Problem, first: int) -> Check:
+    """Nothing is carried over a gap, so one misdated trip could set the stock's status."""
+    trips = int(problem.trips.per_period()[problem.span][first:].sum())
+    detail = (
+        f"No lag crosses the gap before {problem.periods[first]}, so the latest status rests on "
+        f"the {count(trips, 'trip')} since then."
+    )
+    if trips >= FEWEST_LAST_TRIPS:
+        return Check("last_periods", "pass", detail)
+    remedy = (
+        "Check their dates. If those are right, leave the trips out or choose a longer `period`."
+    )
+    return Check("last_periods", "fail", detail, remedy)
 
 
 def _convergence(growth: Growth) -> Check:

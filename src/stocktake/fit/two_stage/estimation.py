@@ -118,8 +118,8 @@ def _notes(problem: Problem) -> tuple[str, ...]:
     ]
     if problem.per_year > 1:
         notes.append(
-            f"r, MSY, Fmsy and Emsy are per {period}, unless marked as per year. The latest "
-            "F/Fmsy is the mean of the last twelve months."
+            f"In tables/estimates.csv, r, msy, fmsy and emsy are per {period}. The latest F/Fmsy "
+            "is the mean of the last twelve months."
         )
     if not fished.all():
         notes.append(
