@@ -140,3 +140,11 @@ def test_check_and_the_report_give_the_same_account(desk, capsys):
     shown = [row[1].text for row in table.rows]
     assert {"UTF-8", "2", "2000–2011", "a total or summary (row 15)"} <= set(shown)
     assert all(text in screen for text in shown) and "\x1b[2J" not in screen
+
+
+def test_a_logbook_with_an_unknown_date_header_is_left_open_and_no_run_is_offered(desk, capsys):
+    trips = TRIPS.replace("Date,Boat,Catch", "Landed,Boat,Weight")
+    with pytest.raises(InputError, match=r"(?s)recognised as date.*Then: stocktake check"):
+        start(desk, {"trips.csv": trips})
+    assert "stocktake run" not in capsys.readouterr().out
+    assert "# columns: {date: HEADER}" in (desk.folder / "my stock" / CONFIG_FILE).read_text()

@@ -3,6 +3,7 @@
 import re
 import shlex
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
 from stocktake.cli.console import out
@@ -24,14 +25,18 @@ def require_no_project(directory: Path) -> None:
         raise InputError(f"{directory} already has a {CONFIG_FILE}. Choose another folder.")
 
 
-def finish_project(directory: Path, config: str) -> None:
+def finish_project(directory: Path, config: str, unsettled: Sequence[str] = ()) -> None:
     """Write the config with its reference beside it, and say what comes next."""
     if not (directory / "config/README.md").exists():
         reference = (bundle() / "config/README.md").read_text(encoding="utf-8")
         write_text(directory / "config/README.md", reference)
     write_text(directory / CONFIG_FILE, config)
     out.print(f"Wrote {directory / CONFIG_FILE}.")
-    out.print(f"Next: stocktake run {shlex.quote(str(directory))}")
+    folder = shlex.quote(str(directory))
+    if unsettled:
+        lead = f"Before you run it, settle this in {directory / CONFIG_FILE}:"
+        raise InputError("\n".join([lead, *unsettled, f"Then: stocktake check {folder}"]))
+    out.print(f"Next: stocktake run {folder}")
 
 
 def _entry(examples: str, section: str, name: str) -> str:

@@ -99,10 +99,7 @@ def init_from_files(directory: Path, files: list[Path]) -> None:
         assessments[name] = entry
     guide = Comment("Paths are relative to the project. README.md in this folder has every key.")
     config = config_text({guide: None, "seed": 1, "assessments": assessments})
-    finish_project(directory, config)
-    if errors:
-        advice = f"Before you run it, settle this in {directory / CONFIG_FILE}:"
-        raise InputError("\n".join([advice, *errors]))
+    finish_project(directory, config, errors)
 
 
 def _plans(tables: list[Recognised]) -> list[_Plan]:

@@ -10,6 +10,7 @@ from stocktake.core.errors import InputError
 from stocktake.core.wording import listing
 from stocktake.ingest import content, headers
 from stocktake.ingest.grid import Block
+from stocktake.ingest.logbook_files import CATCH
 from stocktake.ingest.periods import year_in_header
 from stocktake.ingest.sheets import open_sheet
 from stocktake.ingest.spec import Column, TableSpec
@@ -140,8 +141,11 @@ def _is_logbook(block: Block, matching: headers.Matching, found: set[str]) -> bo
     dated = [p for p, header in block.headers.items() if "date" in plain(header).split()]
     if origin and not (origin.operation and len(origin.positions) < 3):
         dated = list(origin.positions)
-    if not dated or "stock" in found:
+    if "stock" in found:
         return False
+    if not dated:
+        fished = found & {"catch", "effort", "days"}
+        return bool("vessel" in found and fished and not found & {"year", "period"})
     return bool(found & {"vessel", "trip", "gear", "crew"} or block.cells.duplicated(dated).any())
 
 
@@ -149,6 +153,8 @@ def _logbook(table: Recognised, block: Block, found: set[str]) -> None:
     table.role = "logbook"
     table.settings["confidential"] = True
     known = found | ({"effort"} if {"crew", "days"} <= found else set())
+    if any(headers.recognise(header, CATCH) for header in block.headers.values()):
+        known.add("catch")
     if lacking := [name for name in ("date", "catch", "effort") if name not in known]:
         table.choices.append(f"columns: {{{', '.join(f'{name}: HEADER' for name in lacking)}}}")
 
