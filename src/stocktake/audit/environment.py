@@ -53,7 +53,9 @@ def requirements() -> str:
     """Every package that Stocktake needs, directly or not, pinned for pip."""
     versions: dict[str, str] = {}
     seen: set[tuple[str, str]] = set()
-    waiting = [(line, "") for line in _own_requirements()]
+    # The record also names the packages of an installed extra, and a rebuild's bytes need them.
+    recorded = [name for name in package_versions() if name != "python"]
+    waiting = [(line, "") for line in (*_own_requirements(), *recorded)]
     while waiting:
         line, extra = waiting.pop()
         wanted = Requirement(line)
