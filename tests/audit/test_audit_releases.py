@@ -1,6 +1,8 @@
 """The kept release, whole and damaged."""
 
 import json
+import platform
+import shutil
 import stat
 import warnings
 import zipfile
@@ -10,20 +12,24 @@ import numpy as np
 import pandas as pd
 import pytest
 import yaml
+from typer.testing import CliRunner
 
 from stocktake.audit.config_file import write_config
 from stocktake.audit.diff import difference
+from stocktake.audit.environment import requirements
 from stocktake.audit.manifest import MANIFEST, Manifest
 from stocktake.audit.places import is_contained, place, relocated
-from stocktake.audit.previous import check_previous
+from stocktake.audit.previous import check_previous, overlooked_release
 from stocktake.audit.rebuild import rebuild
 from stocktake.audit.record import CONTENTS, Contents, open_record
 from stocktake.audit.seal import digest
 from stocktake.audit.tolerance import disagreement
 from stocktake.audit.verify import faults
+from stocktake.cli.main import app
 from stocktake.config.load import load_project
 from stocktake.config.yaml_file import read_yaml
 from stocktake.core.errors import InputError
+from stocktake.workflow.software import package_versions
 from tests.audit.kept_release import KEPT
 
 CONFIG = "config/config.yaml"
@@ -125,6 +131,38 @@ def test_what_is_no_release_is_said_to_be_none(tmp_path):
     for name in ("text.zip", "absent.zip"):
         with pytest.raises(InputError, match=rf"config\.yaml, previous_release: .*{name}"):
             check_previous(tmp_path / name, CONFIG)
+
+
+def test_check_refuses_a_wrong_previous_release_and_offers_the_right_one(unpacked):
+    (unpacked / "releases").mkdir()
+    shutil.copyfile(KEPT, unpacked / "releases/1987.zip")
+    with (unpacked / CONFIG).open("a", encoding="utf-8") as file:
+        file.write("previous_release: unpacked/releases/1987.zip\n")
+    done = CliRunner().invoke(app, ["check", str(unpacked)])
+    assert done.exit_code == 1
+    assert "from the project's folder: releases/1987.zip." in done.output
+
+
+def test_a_release_is_overlooked_once_the_results_move_on_without_naming_it(unpacked):
+    (unpacked / "releases").mkdir()
+    assert overlooked_release(unpacked) == ""
+    shutil.copyfile(KEPT, unpacked / "releases/1987.zip")
+    assert overlooked_release(unpacked) == ""
+    config = (unpacked / CONFIG).read_text("utf-8")
+
+    def after_a_run_with(line):
+        (unpacked / CONFIG).write_text(config + line, "utf-8")
+        reseal(unpacked)
+        return overlooked_release(unpacked)
+
+    assert after_a_run_with("# A year on.\n") == "releases/1987.zip"
+    assert after_a_run_with("previous_release: releases/1987.zip\n") == ""
+
+
+def test_a_release_pins_every_package_that_its_record_names():
+    recorded = {f"{name}=={version}" for name, version in package_versions().items()}
+    missing = recorded - set(requirements().splitlines())
+    assert missing == {f"python=={platform.python_version()}"}
 
 
 def test_a_release_of_a_later_format_asks_for_an_upgrade(unpacked, monkeypatch):

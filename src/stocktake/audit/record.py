@@ -20,6 +20,7 @@ from stocktake.config.yaml_file import read_yaml
 from stocktake.core.errors import InputError
 from stocktake.core.files import file_digest
 
+RELEASES = Path("releases")
 CONTENTS = "release/contents.json"
 EXCERPT = "release/previous.zip"
 """What a rebuild reads of the previous release. All of it would hold every release before it."""

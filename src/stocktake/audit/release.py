@@ -15,7 +15,14 @@ from stocktake.audit.environment import installed, requirements
 from stocktake.audit.manifest import MANIFEST
 from stocktake.audit.places import place, redacted
 from stocktake.audit.published import table_file
-from stocktake.audit.record import CONTENTS, EXCERPT, Contents, ProjectRecord, open_release
+from stocktake.audit.record import (
+    CONTENTS,
+    EXCERPT,
+    RELEASES,
+    Contents,
+    ProjectRecord,
+    open_release,
+)
 from stocktake.audit.secrecy import confidential_assessments, review
 from stocktake.audit.verify import require_intact
 from stocktake.config.base import Name
@@ -24,7 +31,6 @@ from stocktake.core.errors import InputError
 from stocktake.core.files import atomic, file_digest, write_bytes, write_text
 from stocktake.workflow.workspace import STATE, lock_project
 
-RELEASES = Path("releases")
 REQUIREMENTS = "release/requirements.txt"
 _REDACTED = "# Written again without comments, and without the cells of confidential tables.\n"
 _STALE = "A release must be up to date. `stocktake run` brings it so."

@@ -17,7 +17,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
-Project = Annotated[Path, typer.Argument(metavar="[DIR]", help="The project.", show_default=False)]
+Project = Annotated[Path, typer.Argument(metavar="DIR", help="The project.", show_default=False)]
 
 
 @app.callback(invoke_without_command=True)
@@ -32,9 +32,7 @@ def _version(
 @app.command()
 def init(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The new project's folder.")],
-    more_files: Annotated[
-        list[Path] | None, typer.Argument(metavar="[FILE]...", hidden=True)
-    ] = None,
+    more_files: Annotated[list[Path] | None, typer.Argument(metavar="FILE", hidden=True)] = None,
     example: Annotated[
         str | None, typer.Option(metavar="NAME", help="The example to start from; hake if none.")
     ] = None,
@@ -64,13 +62,19 @@ def init(
 @app.command()
 def check(directory: Project = Path()) -> None:
     """Read the config and the data, and show how they were understood. Fit nothing."""
+    from stocktake.audit.previous import check_previous
     from stocktake.cli.check import check_project
+    from stocktake.config.load import load_project
+    from stocktake.config.project import CONFIG_FILE
 
     with short_errors():
+        if previous := load_project(directory).previous_release:
+            check_previous(Path(previous), CONFIG_FILE, directory)
         check_project(directory)
 
 
 @app.command(
+    short_help="Build everything that is out of date.",
     context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
     options_metavar="[DIR] [SNAKEMAKE'S FLAGS]",
 )
@@ -84,11 +88,11 @@ def run(context: typer.Context) -> None:
         raise typer.Exit(run_project(directory, flags))
 
 
-@app.command()
+@app.command(short_help="Check a project or a release against its record.")
 def verify(
     path: Annotated[
         Path,
-        typer.Argument(metavar="[DIR or RELEASE]", help="What to check.", show_default=False),
+        typer.Argument(metavar="DIR or RELEASE", help="What to check.", show_default=False),
     ] = Path(),
     rebuild: Annotated[
         bool, typer.Option("--rebuild", help="Also compute the results again, and compare.")
@@ -107,7 +111,7 @@ def verify(
         raise typer.Exit(verify_record(path, recompute=rebuild, tolerance=tolerance))
 
 
-@app.command()
+@app.command(short_help="Freeze the assessment as releases/NAME.zip.")
 def release(
     name: Annotated[str, typer.Option("--name", metavar="NAME", help="Such as the year.")],
     directory: Project = Path(),
@@ -119,7 +123,7 @@ def release(
         release_project(directory, name)
 
 
-@app.command()
+@app.command(short_help="Tell what changed, and why the answer moved.")
 def diff(
     old: Annotated[Path, typer.Argument(metavar="OLD", help="A release or a project.")],
     new: Annotated[Path, typer.Argument(metavar="NEW", help="Another.")],

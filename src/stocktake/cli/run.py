@@ -10,6 +10,8 @@ from pathlib import Path
 
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from stocktake.audit.places import printable
+from stocktake.audit.previous import overlooked_release
 from stocktake.cli.console import err, out
 from stocktake.cli.summary import show_summary
 from stocktake.config.project import CONFIG_FILE
@@ -25,6 +27,8 @@ _SHOWN_AS_IS = re.compile(
 _SETS_CORES = re.compile(r"-[cj](\d+|all)?|--(cores|jobs|profile)(=.*)?")
 # Snakemake meets a full or read-only disk too, and answers with tracebacks.
 _CANNOT_WRITE = re.compile(rf"\[Errno ({errno.ENOSPC}|{errno.EDQUOT}|{errno.EROFS})\]")
+# It comes after two hundred lines of usage.
+_BAD_FLAG = re.compile(r".*(?:__main__\.py|snakemake): error: (.+)")
 _TAIL = 40
 
 
@@ -59,6 +63,11 @@ def _follow(lines: Iterable[str], progress: Progress) -> tuple[list[str], list[s
             errors.append(line.removeprefix(ERROR_MARK))
         elif match := _CANNOT_WRITE.search(line):
             errors.append(explain(OSError(int(match[1]), "")))
+        elif match := _BAD_FLAG.match(line):
+            errors.append(
+                f"{match[1].rstrip('.')}. After the project's folder come Snakemake's flags, "
+                "which `snakemake --help` lists."
+            )
         elif line.startswith(NOTE_MARK):
             err.print(line)
         elif match := re.fullmatch(r"total +(\d+)", line):
@@ -108,4 +117,12 @@ def run_project(directory: Path, flags: Sequence[str]) -> int:
     if not build(directory, flags):
         out.print("Everything is up to date.")
     show_summary(directory)
+    if latest := overlooked_release(directory):
+        err.print(
+            printable(
+                f"The reports do not compare with {latest}, the latest release. If it holds the "
+                f"last advice, set `previous_release: {latest}` in the config."
+            ),
+            style="yellow",
+        )
     return 0
