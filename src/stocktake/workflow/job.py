@@ -1,5 +1,6 @@
 """What a rule's script is given, and what is done around it: log, plain errors and receipt."""
 
+import gc
 import logging
 import shutil
 import sys
@@ -48,6 +49,8 @@ class Job:
 @contextmanager
 def running(script: dict[str, Any]) -> Iterator[Job]:
     """Run the body as the job that the workflow put in the script's `globals()`."""
+    # The imports' objects last as long as the job. Collecting among them costs a fifth of it.
+    gc.freeze()
     rule = script["snakemake"]
     job, receipt = Job(rule), Path(rule.output["receipt"])
     try:
@@ -69,3 +72,5 @@ def running(script: dict[str, Any]) -> Iterator[Job]:
     except Exception:
         logging.exception("The job broke")
         raise
+    finally:
+        gc.freeze()
