@@ -59,8 +59,8 @@ def test_an_index_of_zero_is_left_out_and_listed(method):
 
 
 def test_a_value_with_a_large_error_carries_no_weight():
-    series = stock().assign(se=0.1)
-    series.loc[25, ["index", "se"]] = 9.0, 1000.0
+    series = stock().assign(se=0.0002)
+    series.loc[25, ["index", "se"]] = 9.0, 2.0
     assert values(assess(series, method="observation_error"), "r", "K") == [0.4, 1000]
 
 
