@@ -25,7 +25,9 @@ def _resample(
     size = len(residuals)
     residuals = residuals - residuals.mean()
     squares = max(float(residuals @ residuals), 1e-300)
-    rho = np.clip(residuals[1:] @ residuals[:-1] / squares, 0.0, _LARGEST_AUTOCORRELATION)
+    seen = residuals[1:] @ residuals[:-1] / squares
+    # A fitted trend absorbs part of each streak. This undoes the bias to first order in 1/size.
+    rho = np.clip(seen + (spent * (1 + seen) + 2 * seen) / size, 0.0, _LARGEST_AUTOCORRELATION)
     carry = np.append(0.0, rho ** np.diff(years))
     fresh = np.sqrt(1 - carry**2)
     shocks = (residuals - carry * np.roll(residuals, 1)) / fresh
@@ -34,7 +36,9 @@ def _resample(
     for at in range(1, size):
         errors[:, at] += carry[at] * errors[:, at - 1]
     # The variance is itself an estimate: drawing it too gives t-like tails on short series.
-    return errors * np.sqrt(squares / rng.chisquare(max(size - spent, 1.0), (replicates, 1)))
+    # Where errors run in streaks, each parameter has used up more than one degree of freedom.
+    left = max(size - spent * (1 + rho) / (1 - rho), (size - spent) / 2, 1.0)
+    return errors * np.sqrt(squares / rng.chisquare(left, (replicates, 1)))
 
 
 def replicate_data(
