@@ -47,5 +47,5 @@ def blocks(report: Report) -> list[Block]:
         for row in history
     ]
     catches = [report.label(what, "catch") for what in ("Advised catch", "Catch")]
-    caption = "Advice and catch. The status is as each release judged it at the time."
+    caption = "Advice and catch. The status is as each release judged it, at the end of its data."
     return [table(caption, ["Year", "Release", "Model", *catches, "B/Bmsy", "F/Fmsy"], rows)]

@@ -48,7 +48,21 @@ def _headline(steps: pd.DataFrame, old: _Answer, new: _Answer) -> str:
             way = "rose" if new[quantity] > old[quantity] else "fell"
             moved = f"{way} from {before} to {now}, {'' if only else 'mainly '}because of {cause}"
             sentences.append(f"{name} {moved if before != now else f'is still {now}'}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, *_breaks(old, new)])
+
+
+def _breaks(old: _Answer, new: _Answer) -> list[str]:
+    """Changes that no step shows: the advice ends or begins, or another model takes the lead."""
+    had, has = (pd.notna(side["advice"]) for side in (old, new))
+    if had and not has:
+        return [f"No catch is advised now. Before, it was {amount(old['advice'], old['unit'])}."]
+    if has and not had:
+        return [
+            f"The advised catch is {amount(new['advice'], new['unit'])}. Before, there was none."
+        ]
+    if has and old["basis"] != new["basis"]:
+        return [f"The advice now rests on {new['basis']}, in place of {old['basis']}."]
+    return []
 
 
 def _answers_table(old: _Answer, new: _Answer) -> Table:
@@ -126,7 +140,9 @@ def stock_blocks(page: Page | None, findings: Findings, stock: str) -> list[Bloc
     found: list[Block] = [Paragraph(text, lead=True)] if (text := _headline(steps, **sides)) else []
     found.append(_answers_table(sides["old"], sides["new"]))
     if moved:
-        found += [steps_table(steps), *([waterfall(page, "changes", steps)] if page else [])]
+        unit = sides["new"]["unit"] if sides["old"]["unit"] == sides["new"]["unit"] else ""
+        found.append(steps_table(steps, unit))
+        found += [waterfall(page, "changes", steps, unit)] if page else []
     return [
         *found,
         *_note_blocks(_rows(findings, "changes_notes", stock)),

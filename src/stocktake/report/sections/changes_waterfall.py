@@ -13,6 +13,11 @@ from stocktake.report.document import Cell, Figure, Table
 NAMES = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY", "advice": "Advised catch"}
 
 
+def _name(quantity: object, unit: str) -> str:
+    is_catch = unit and quantity in ("msy", "advice")
+    return NAMES[str(quantity)] + (f" ({unit})" if is_catch else "")
+
+
 def signed(change: float) -> str:
     return ("+" if change > 0 else "") + number(change)
 
@@ -27,7 +32,7 @@ def ends(steps: pd.DataFrame) -> tuple[float, float]:
     return steps["reached"].iloc[0] - steps["change"].iloc[0], steps["reached"].iloc[-1]
 
 
-def steps_table(steps: pd.DataFrame) -> Table:
+def steps_table(steps: pd.DataFrame, unit: str) -> Table:
     quantities = dict(iter(steps.groupby("quantity", sort=False)))
     cells = {
         (step, name): Cell(signed(change), share_of(share) if change else "", order=change)
@@ -42,8 +47,8 @@ def steps_table(steps: pd.DataFrame) -> Table:
         ),
         ("Now", *new),
     ]
-    caption = "Why the answer moved: each step's change, over its share of the whole."
-    return table(caption, ["Step", *(NAMES[str(name)] for name in quantities)], rows)
+    caption = "Why the answer moved: each step's change, with its share of the whole."
+    return table(caption, ["Step", *(_name(name, unit) for name in quantities)], rows)
 
 
 def _draw(axes: Axes, steps: pd.DataFrame) -> None:
@@ -66,12 +71,12 @@ def _draw(axes: Axes, steps: pd.DataFrame) -> None:
     axes.locator_params("x", nbins=3)
 
 
-def waterfall(page: Page, name: str, steps: pd.DataFrame) -> Figure:
+def waterfall(page: Page, name: str, steps: pd.DataFrame, unit: str) -> Figure:
     quantities = steps.groupby("quantity", sort=False)
     figure, panels = plotting.panels(quantities.ngroups, columns=2, height=1.9)
     for axes, (quantity, rows) in zip(panels, quantities, strict=True):
         _draw(axes, rows)
-        axes.set_title(NAMES[str(quantity)])
+        axes.set_title(_name(quantity, unit))
     caption = (
         "From the old answer to the new, refitting with one more change at each step. "
         "The shares depend on this order."
