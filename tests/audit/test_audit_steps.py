@@ -122,8 +122,27 @@ def test_a_failed_fit_has_no_steps_and_the_report_shows_its_verdict(edition):
     old, new = edition(until(HAKE, 1976).assign(catch=100, index=1)), edition(HAKE)
     findings = answer_changes(old, new, ["hake"])
     assert findings["changes_steps"].empty
-    answers = stock_blocks(None, findings, "hake")[0]
+    lead, answers, *_ = stock_blocks(None, findings, "hake")
+    assert lead.text.endswith("Before, there was none.")
+    backwards = answer_changes(new, old, ["hake"])
+    assert stock_blocks(None, backwards, "hake")[0].text.startswith("No catch is advised now.")
     assert [cell.text for cell in answers.rows[2]][:2] == ["Verdict", "fail"]
+
+
+def test_the_headline_tells_when_another_model_leads(edition):
+    new = edition(HAKE, models={"fox": FOX["models"]["base"]})
+    lead = stock_blocks(None, answer_changes(edition(HAKE), new, ["hake"]), "hake")[0]
+    assert lead.text.endswith("The advice now rests on fox, in place of base.")
+
+
+def test_the_steps_name_the_unit_of_catch_unless_it_changed(edition):
+    def header(old_unit):
+        old = edition(until(HAKE, 1986), units={"catch": old_unit})
+        findings = answer_changes(old, edition(HAKE, units={"catch": "kt"}), ["hake"])
+        return stock_blocks(None, findings, "hake")[2].header[-2:]
+
+    assert header("kt") == ["MSY (kt)", "Advised catch (kt)"]
+    assert header("t") == ["MSY", "Advised catch"]
 
 
 def test_of_many_stocks_only_the_changed_one_moves(edition):
@@ -180,7 +199,7 @@ def test_nothing_confidential_leaks_in_silence(tmp_path):
 
     assert reviewed(tmp_path, reef=secret("trips.csv", title="Area 12")) == []
     assert "reef.title" in reviewed(tmp_path, reef=secret("trips.csv", title="The Kaia"))[0]
-    assert "what the results show" in reviewed(tmp_path, cod=secret("cod.csv", "series"))[0]
+    assert "show its values" in reviewed(tmp_path, cod=secret("cod.csv", "series"))[0]
     with pytest.raises(InputError, match=r"logbook\.path: this holds the id of a vessel"):
         reviewed(tmp_path, reef=secret("kaia_2020.csv"))
     with pytest.raises(InputError, match=r"copy\.csv is confidential elsewhere"):

@@ -1,7 +1,9 @@
 """The software that is installed, as the record names it."""
 
+import json
 import platform
 import tomllib
+from contextlib import suppress
 from functools import cache
 from importlib import metadata
 
@@ -49,6 +51,14 @@ def _own_requirements() -> list[str]:
         return project["project"]["dependencies"]
 
 
+def _commit() -> str:
+    """Of an install from a git URL. The URL may hold a password, so it is not given."""
+    with suppress(metadata.PackageNotFoundError, KeyError):
+        origin = json.loads(metadata.distribution("stocktake").read_text("direct_url.json") or "{}")
+        return f" (commit {origin['vcs_info']['commit_id']})"
+    return ""
+
+
 def requirements() -> str:
     """Every package that Stocktake needs, directly or not, pinned for pip."""
     versions: dict[str, str] = {}
@@ -70,5 +80,5 @@ def requirements() -> str:
                 continue
             versions[name] = package.version
             waiting += [(line, extra) for line in package.requires or [] for _, extra in extras]
-    heading = f"# For Stocktake {__version__} on Python {platform.python_version()}\n"
+    heading = f"# For Stocktake {__version__}{_commit()} on Python {platform.python_version()}\n"
     return heading + "".join(f"{name}=={version}\n" for name, version in sorted(versions.items()))

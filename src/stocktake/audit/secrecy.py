@@ -9,11 +9,15 @@ from stocktake.audit.record import ProjectRecord
 from stocktake.audit.recording import confidential_files
 from stocktake.config.project import Project
 from stocktake.core.errors import InputError
-from stocktake.core.wording import listing
 from stocktake.ingest.logbook_tables import LOGBOOK
 
 # Shorter ids, such as 12 or 2019, stand in a config for other reasons.
 _TELLING = re.compile(r"(?=.*[^\W\d]).{3,}|.{5,}")
+# What the results show of a confidential table that is not a logbook.
+_SHOWN = {
+    "fleets": "its totals by year, and each fleet's name and mean fishing power",
+    "vessels": "its totals of boats and crew",
+}
 
 
 def confidential_assessments(project: Project) -> list[str]:
@@ -54,11 +58,12 @@ def review(record: ProjectRecord) -> list[str]:
         ids |= _vessel_ids(record, name)
         tables = record.project.assessments[name].data.given()
         marked = [t for t, s in tables.items() if any(f.confidential for f in s.files().values())]
-        if shown := [f"`{table}`" for table in marked if table != LOGBOOK.name]:
-            warnings.append(
-                f"{name}: the file of {listing(shown)} is withheld, but its totals by year, fleet "
-                "or country are what the results show. Only a logbook's rows can be kept secret."
-            )
+        warnings += [
+            f"{name}: the file of `{table}` is withheld, but the results show "
+            f"{_SHOWN.get(table, 'its values, period by period')}."
+            for table in marked
+            if table != LOGBOOK.name
+        ]
     for keys, text in texts(redacted(record.as_configured.plain())):
         words = _words(text)
         if any(vessel in words for vessel in ids):

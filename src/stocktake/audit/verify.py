@@ -23,9 +23,13 @@ def faults(record: Record) -> list[str]:
     assert isinstance(record, ProjectRecord)
     if CONFIG_FILE in found and (keys := _edited_settings(record)):
         found[CONFIG_FILE] += f" These settings differ: {listing(keys)}."
+    return [*found.values(), *(f"{name} is not in the record." for name in added_files(record))]
+
+
+def added_files(record: ProjectRecord) -> list[str]:
+    """Files in a folder that one job owns, and empties when it runs."""
     folders = (folder for job in record.manifest.jobs.values() for folder in job.folders)
-    added = _unrecorded(record, [record.path / folder for folder in folders])
-    return [*found.values(), *(f"{name} is not in the record." for name in added)]
+    return _unrecorded(record, [record.path / folder for folder in folders])
 
 
 def _edited_settings(record: ProjectRecord) -> list[str]:

@@ -8,7 +8,7 @@ from stocktake.core.files import file_digest
 
 
 def release_project(directory: Path, name: str) -> None:
-    path, warnings = release(directory, name)
+    path, warnings = release(directory, name.removesuffix(".zip"))
     for warning in warnings:
         err.print(warning, style="yellow")
     out.print(f"Wrote {path} ({path.stat().st_size / 1e6:,.1f} MB).")

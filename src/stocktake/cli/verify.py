@@ -5,10 +5,13 @@ from pathlib import Path
 
 from stocktake.audit.places import printable
 from stocktake.audit.record import ProjectRecord, Record, ReleaseRecord, open_record
-from stocktake.audit.verify import faults, leftovers
+from stocktake.audit.verify import added_files, faults, leftovers
 from stocktake.cli.console import err, out
 from stocktake.core.files import file_digest
 from stocktake.core.wording import count, listing
+
+_REMEDY = "`stocktake run` rebuilds what is out of date."
+_OWN_FILES = " It deletes a file that is not in the record, so first move out any of your own."
 
 
 def _say(line: str) -> None:
@@ -50,7 +53,7 @@ def verify_record(path: Path, *, recompute: bool, tolerance: float | None) -> in
     with open_record(path) as record:
         if found := faults(record):
             if isinstance(record, ProjectRecord):
-                return _show_faults(found, "`stocktake run` rebuilds what is out of date.")
+                return _show_faults(found, _REMEDY + _OWN_FILES * bool(added_files(record)))
             return _show_faults(found, "This is not the release that was made.")
         _describe(record)
         if not recompute:
