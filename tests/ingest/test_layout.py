@@ -4,6 +4,9 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from stocktake.config.data import Data
+from stocktake.core.errors import InputError
+from stocktake.ingest.stage import ingest
 from tests.ingest.desk import FLEETS, TRIPS, facts, notices, set_aside, values
 
 CLEAN = "year,catch,index\n2000,10.5,1.5\n2001,20,1.25\n2002,30,1\n"
@@ -182,6 +185,20 @@ def test_a_code_page_must_be_named_only_where_it_changes_a_name(desk):
     content = "stock,year,catch,index\nТреска,2000,1,2\n".encode("cp1251")
     assert "Set `encoding`" in desk.refusal(content)
     assert desk.series(content, encoding="windows-1251").stocks("") == ["Треска"]
+
+
+def test_a_stray_letter_in_a_utf8_file_is_laid_at_its_row(desk):
+    rows = "".join(f"Mero canário,{year},1,2\n" for year in range(2000, 2004))
+    content = f"stock,year,catch,index\n{rows}".encode() + "Atún,2000,1,2".encode("cp1252")
+    assert "row 6 has a letter in another encoding" in desk.refusal(content)
+    assert "is not valid utf-8" in desk.refusal(content, encoding="utf-8")
+
+
+def test_a_fleet_spelt_two_ways_is_refused(desk):
+    fleets = desk.put("year,fleet,catch,effort\n2000,Otter trawl,1,1\n2001,OTTER TRAWL.,1,1\n")
+    data = Data(fleets=fleets, survey=desk.put("year,index\n2000,1\n2001,2\n", "survey.csv"))
+    with pytest.raises(InputError, match="rows 2 and 3: a fleet is spelt in more than one way"):
+        ingest("hake", data, desk.folder, allow_unknown_catch=False)
 
 
 def test_headers_in_the_config_tell_the_code_page(desk):

@@ -68,6 +68,7 @@ def test_a_file_that_was_cut_short_is_refused(desk, name):
         (b"%PDF-1.7", "a PDF document"),
         (b"<!DOCTYPE html><p>Not found", "a web page"),
         (bytes(range(256)), "is not text"),
+        (b"year,catch,index\n2000,1,2\n2001,1\x00,2\n", "row 3: a cell holds a NUL"),
     ],
 )
 def test_what_is_not_a_table_is_refused_with_the_reason(desk, content, message):

@@ -7,6 +7,7 @@ import pytest
 from stocktake.config.two_stage import TwoStageSettings
 from stocktake.core.errors import InputError
 from stocktake.fit import two_stage
+from stocktake.ingest.logbook_review import _median_and_edges
 
 
 def month(trips):
@@ -110,6 +111,21 @@ def test_minutes_among_hours_are_listed(read, trips, notices):
     dataset = read(trips)
     assert dataset.findings["logbook_outliers"]["row"].tolist() == list(trips.index[minutes] + 2)
     assert "minutes among hours" in notices(dataset, "warn")
+
+
+@pytest.mark.parametrize("size", [1, 2, 7, 40, 1000])
+def test_the_median_and_gaps_are_those_that_sorting_gives(size):
+    values = np.random.default_rng(size).lognormal(0, 9, size)
+    ordered = np.sort(values)
+    median, edges = _median_and_edges(values)
+    assert median == ordered[size // 2]
+    assert edges.tolist() == ordered[1:][ordered[1:] >= 3 * ordered[:-1]].tolist()
+
+
+@pytest.mark.parametrize("other", ["Sao Joao", "ＳãｏＪｏãｏ"])
+def test_accents_and_wide_letters_make_a_near_duplicate(read, trips, notices, other):
+    trips.loc[:1, "vessel"] = ["São João", other]
+    assert f'"São João" / "{other}"' in notices(read(trips), "warn")
 
 
 def test_near_duplicate_labels_are_listed(read, trips, notices):

@@ -11,6 +11,7 @@ from stocktake.core.tables import Schema
 from stocktake.core.wording import listing
 from stocktake.ingest.account import spans
 from stocktake.ingest.reader import Column, Table, TableSpec, read_table
+from stocktake.ingest.spellings import refuse_two_spellings
 
 FLEETS = Schema(
     "fleets",
@@ -109,6 +110,7 @@ def add_fleets(dataset: Dataset, data: Data, root: Path) -> None:
     tables = {s.name: read_table(data.given()[s.name], s, root, defer=True) for s in specs}
     _raise_all(tables)
     if fleets := tables.get(FLEETS.name):
+        refuse_two_spellings(fleets, "fleet")
         _settle_blanks(fleets)
         _compare(fleets, tables[SURVEY.name], tables.get(VESSELS.name))
         _raise_all(tables)

@@ -83,6 +83,8 @@ class Block:
 
 def shown(cell: str) -> str:
     """A cell on one line, with nothing in it that cannot be seen or that a terminal obeys."""
+    if cell.isprintable():
+        return " ".join(cell.split())
     visible = re.sub(f"[{NATIVE}{MERGED}\ufeff\u200b]", "", cell)
     return " ".join(re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", visible).split())
 
@@ -115,15 +117,14 @@ def unmarked(cells: pd.Series) -> pd.Series:
 
 def blank_rows(cells: pd.DataFrame) -> np.ndarray:
     # Most rows are settled by their first cell, so each column is tried on the rest alone.
-    left = np.arange(len(cells))
+    blank = np.ones(len(cells), dtype=bool)
     for position in cells:
-        if not len(left):
+        if not blank.any():
             break
-        column = cells[position] if len(left) == len(cells) else cells[position].iloc[left]
+        left = slice(None) if blank.all() else np.flatnonzero(blank)
+        column = cells[position].iloc[left]
         text = column if column.dtype == "str" and not column.hasnans else as_text(column)
-        left = left[((text == "") | text.str.isspace()).to_numpy()]
-    blank = np.zeros(len(cells), dtype=bool)
-    blank[left] = True
+        blank[left] = ((text == "") | text.str.isspace()).to_numpy()
     return blank
 
 

@@ -166,15 +166,17 @@ def _trips_over_several_dates(frame: pd.DataFrame) -> str:
 def _trips(main: Linked, gears: Linked) -> pd.DataFrame:
     wanted = ["date", "vessel", "effort", "crew", "days"]
     rows = main.frame.filter(wanted)
-    rows = rows.assign(**{name: np.nan for name in wanted if name not in rows})
+    unknown = pd.Series(np.broadcast_to(np.nan, len(rows)), rows.index, copy=False)
+    rows = rows.assign(**{name: unknown for name in wanted if name not in rows})
     if "effort" not in main.frame:
         if {"crew", "days"} <= set(main.frame):
             rows["effort"] = rows["crew"] * rows["days"]
         else:
             totals = gears.frame["effort"].groupby(gears.trip).sum(skipna=False)
             rows["effort"] = totals.reindex(main.trip).to_numpy()
-    rows = rows.assign(row=rows.index)
-    if np.array_equal(main.trip, np.arange(len(rows))):
+    rows = rows.assign(row=pd.Series(rows.index.to_numpy(), rows.index, copy=False))
+    # Trips are numbered as they first appear, so the last number tells whether any has two rows.
+    if main.trip[-1] == len(rows) - 1:
         return rows.reset_index(drop=True).assign(disagree=False)
     by_trip = rows.groupby(main.trip)
     # A trip's effort may be repeated on each of its rows, or given on only one.

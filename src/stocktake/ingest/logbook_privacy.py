@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from stocktake.core.arrays import Array, Mask
-from stocktake.ingest.logbook_tables import Codes, bare_label
+from stocktake.ingest.logbook_tables import Codes
+from stocktake.ingest.spellings import bare_label
 
 # A total of fewer vessels than this would give one of them away.
 FEWEST_TO_PUBLISH = 3
@@ -12,7 +13,7 @@ FEWEST_TO_PUBLISH = 3
 
 def owners(vessels: "pd.Categorical[str]", trips: Codes) -> Codes:
     """A number for each vessel, however it is spelt. A trip of no named vessel has its own."""
-    names = np.array([*map(bare_label, vessels.categories), ""], dtype=object)
+    names = np.array([*map(bare_label, vessels.categories.tolist()), ""], dtype=object)
     named = (names != "")[vessels.codes]
     return np.where(named, pd.factorize(names)[0][vessels.codes], len(names) + trips)
 

@@ -12,7 +12,8 @@ from stocktake.ingest.account import add_findings, add_notice, spans
 from stocktake.ingest.logbook_files import Records
 from stocktake.ingest.logbook_privacy import FEWEST_TO_PUBLISH
 from stocktake.ingest.logbook_rules import OUTCOMES, THIN_MONTH, USED, Outcome
-from stocktake.ingest.logbook_tables import LOGBOOK, bare_label, month_numbers, period_labels
+from stocktake.ingest.logbook_tables import LOGBOOK, month_numbers, period_labels
+from stocktake.ingest.spellings import bare_label
 from stocktake.ingest.table import quoted
 
 # Shares of the trips above which zeros, faulty trips and outliers get a warning.
@@ -107,14 +108,30 @@ def _list_strays(dataset: Dataset, logbook: pd.DataFrame) -> None:
         )
 
 
+def _median_and_edges(values: Array) -> tuple[float, Array]:
+    """The upper median of positive values, and those that are GAP times the next one down.
+
+    Sorting would be the slowest step of the ingest. A float's leading bits put it in a bin that
+    spans a factor of at most 1.25, so every gap lies between bins, and one bin holds the median.
+    """
+    bins = values.view(np.int64) >> 50
+    counts = np.bincount(bins)
+    least, most = np.full(len(counts), np.inf), np.zeros(len(counts))
+    np.minimum.at(least, bins, values)
+    np.maximum.at(most, bins, values)
+    least, most = least[counts > 0], most[counts > 0]
+    middle = np.searchsorted(counts.cumsum(), len(values) // 2, "right")
+    rank = len(values) // 2 - counts[:middle].sum()
+    median = np.partition(values[bins == middle], rank)[rank]
+    return float(median), least[1:][least[1:] >= GAP * most[:-1]]
+
+
 def _outlying(values: Array, factor: float) -> Mask:
     """Values far from the median and cut off from it by a gap, or further still above it.
 
     Small efforts and catches often trail down to nothing, so smallness alone is no fault.
     """
-    ordered = np.sort(values)
-    median = ordered[len(ordered) // 2]
-    edges = ordered[1:][ordered[1:] >= GAP * ordered[:-1]]
+    median, edges = _median_and_edges(values)
     # The values from `low` up to `high` are not parted from the median by a gap.
     low = edges[edges <= median].max(initial=0)
     high = edges[edges > median].min(initial=GAP * factor * median)
@@ -156,7 +173,7 @@ def _list_spellings(dataset: Dataset, records: Records, confidential: bool) -> N
             if name not in file.frame:
                 continue
             labels, alike = file.frame[name], defaultdict(list)
-            for label in labels.cat.categories:
+            for label in labels.cat.categories.tolist():
                 alike[bare_label(label)].append(label)
             groups = [
                 _spellings(labels, group, confidential)

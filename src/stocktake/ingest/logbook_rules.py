@@ -89,7 +89,7 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     weight = floats(lines.frame["catch"])
     target, absent = _targets(lines, source.target_species)
     unweighed = np.isnan(weight)
-    weight = np.where(unweighed, 0.0, weight)
+    weight = np.where(unweighed, 0.0, weight) if unweighed.any() else weight
     everything = total(lines, weight)
     catch = everything if target.all() else total(lines, weight * target)
     gear, area = records.labels("gear"), records.labels("area")
@@ -128,14 +128,17 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
         thin = too_few(month_numbers(trips["date"].iloc[trip]), owner)
         fate[trip[thin]] = OUTCOMES.index(THIN_MONTH)
         pieces, trip = pieces[~thin], trip[~thin]
-    chosen = trips[["date", "vessel", "effort", "row"]].iloc[trip].set_axis(pieces.index)
+    chosen = trips[["date", "vessel", "effort", "row"]].assign(catch=pd.Series(catch, copy=False))
+    chosen = chosen.iloc[trip].set_axis(pieces.index)
     logbook = pieces.assign(
         date=chosen["date"],
         vessel=_named(chosen["vessel"]),
-        catch=(catch / np.maximum(shares, 1))[trip],
-        effort=chosen["effort"] / shares[trip],
+        catch=chosen["catch"],
+        effort=chosen["effort"],
         row=chosen["row"],
     )
+    if shares.max() > 1:
+        logbook[["catch", "effort"]] = logbook[["catch", "effort"]].div(shares[trip], axis=0)
 
     rows = []
     for file in records.files:
@@ -167,7 +170,7 @@ def _logged(trips: pd.DataFrame, catch: Array, confidential: bool) -> pd.Series:
 def _named(vessels: pd.Series) -> "pd.Categorical[str]":
     """The vessels that occur, in order of name, with "" for an unknown one."""
     found = pd.Categorical(vessels)
-    names = pd.Index([*found.categories, ""], dtype="str")
+    names = pd.Index([*found.categories.tolist(), ""], dtype="str")
     present = np.zeros(len(names), dtype=bool)
     present[found.codes] = True
     kept = names[present].sort_values()

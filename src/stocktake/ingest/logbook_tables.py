@@ -1,6 +1,5 @@
 """The tables that a logbook becomes, and the calendar that they share."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -64,11 +63,6 @@ def is_one_row_a_trip(rows: pd.DataFrame) -> bool:
 def once_a_trip(rows: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The first row of each trip for each value of `by`."""
     return rows if is_one_row_a_trip(rows) else rows.drop_duplicates(["trip", *by])
-
-
-def bare_label(label: str) -> str:
-    """Without case, spaces or punctuation. That between digits stays: 27.1 is not area 2.71."""
-    return re.sub(r"(?<!\d)[\s_.,'/-]+|[\s_.,'/-]+(?!\d)", "", label.casefold())
 
 
 def period_labels(numbers: Iterable[int], months: int = 1) -> tuple[str, ...]:

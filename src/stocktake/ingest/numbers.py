@@ -118,7 +118,7 @@ def _matches(cells: pd.Series, pattern: str) -> Mask:
 
 
 def _cast(cells: pd.Series) -> Array:
-    return np.asarray(pa.array(cells).cast(pa.float64()), dtype=np.float64).copy()
+    return np.require(pa.array(cells).cast(pa.float64()), np.float64, "W")
 
 
 def ascii_digits(text: str) -> str:

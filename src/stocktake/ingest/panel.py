@@ -11,6 +11,7 @@ from stocktake.core.tables import Schema
 from stocktake.core.wording import count, listing
 from stocktake.ingest.account import add_findings, add_notice, spans
 from stocktake.ingest.reader import Column, Table, TableSpec, read_table
+from stocktake.ingest.spellings import refuse_two_spellings
 
 SPEC = TableSpec(
     "panel",
@@ -47,7 +48,7 @@ BREAKS = {"catch": 2.0, "effort": 1.5, "tonnage": 1.5, "fishers": 1.5}
 def add_panel(dataset: Dataset, data: Data, root: Path) -> None:
     assert data.panel is not None
     table = read_table(data.panel, SPEC, root, defer=True)
-    _refuse_two_spellings(table)
+    refuse_two_spellings(table, "country")
     _settle_effort(table)
     table.raise_problems()
     left_out = _leave_out(table)
@@ -78,16 +79,6 @@ def add_panel(dataset: Dataset, data: Data, root: Path) -> None:
             "The models read a change of definition as a change in the stock. Check each against "
             "its source; where the definition changed, remove the years on one side of it.",
         )
-
-
-def _refuse_two_spellings(table: Table) -> None:
-    """Norway and NORWAY would be fitted as two stocks, each with a K of its own."""
-    names = table.frame["country"].reset_index(drop=True)
-    letters = (
-        names.str.casefold().str.normalize("NFKD").str.replace("[ .\u0300-\u036f-]", "", regex=True)
-    )
-    spellings = names.groupby(letters).transform("nunique")
-    table.refuse(spellings > 1, "a country is spelt in more than one way", "Use one.", names)
 
 
 def _settle_effort(table: Table) -> None:

@@ -12,11 +12,12 @@ from stocktake.ingest.vocabulary import month_of
 
 SEASONS = "fishing seasons, each counted as its first year"
 
-_FOOTNOTE = r"(?i) ?(?:\*+|†|\((?:p|e|est|prov|provisional|prel|preliminary)\.?\))$"
+_FOOTNOTE = re.compile(r"(?i) ?(?:\*+|†|\((?:p|e|est|prov|provisional|prel|preliminary)\.?\))$")
+_YEAR_HEADER = re.compile(r"(?i)(?:x|y|yr|year|value)?[ _]?(\d{4}(?: ?[-/–] ?\d{2,4})?)(?:\.0)?")
 
 
 def _cleaned(text: str) -> str:
-    return re.sub(_FOOTNOTE, "", ascii_digits(text)).strip("[]'")
+    return _FOOTNOTE.sub("", ascii_digits(text)).strip("[]'")
 
 
 def season_of(text: str) -> int | None:
@@ -29,9 +30,7 @@ def season_of(text: str) -> int | None:
 
 def year_in_header(header: str) -> str | None:
     """The year or season that a header such as [1950], X1950 or 2019/20 stands for."""
-    match = re.fullmatch(
-        r"(?i)(?:x|y|yr|year|value)?[ _]?(\d{4}(?: ?[-/–] ?\d{2,4})?)(?:\.0)?", _cleaned(header)
-    )
+    match = _YEAR_HEADER.fullmatch(_cleaned(header))
     if match and FIRST_YEAR <= int(match[1][:4]) <= LAST_YEAR:
         return match[1] if len(match[1]) == 4 or season_of(match[1]) else None
     return None

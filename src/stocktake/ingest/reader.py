@@ -18,6 +18,7 @@ from stocktake.ingest.headers import Matching
 from stocktake.ingest.sheets import Sheet, open_sheet
 from stocktake.ingest.spec import Column, TableSpec
 from stocktake.ingest.table import Problem, Table, quoted, raise_together
+from stocktake.ingest.text_encoding import Decoded
 
 __all__ = ["Column", "Table", "TableSpec", "read_table"]
 
@@ -74,7 +75,7 @@ def _refuse_headers(
             remedy += f" For a wide table, set `across`, such as `across: {kinds}`."
         faults = [*faults, (f"no column is recognised as {listing(lacking, last='or')}", remedy)]
     if faults and sheet.decoded and sheet.decoded.basis == "guessed":
-        faults.append(_unknown_encoding(sheet.decoded.encoding))
+        faults.append(_unknown_encoding(sheet.decoded))
     rows = [sheet.block.header_row] if sheet.block.header_row else []
     raise_together([Problem(sheet.account.place, what, remedy, rows) for what, remedy in faults])
 
@@ -175,10 +176,15 @@ def _refuse_repeats(table: Table, spec: TableSpec) -> None:
         table.refuse(repeated, what, remedy, labels)
 
 
-def _unknown_encoding(guess: str) -> tuple[str, str]:
+def _unknown_encoding(decoded: Decoded) -> tuple[str, str]:
+    if decoded.stray_row:
+        return (
+            f"the file is in UTF-8, but row {decoded.stray_row} has a letter in another encoding",
+            "Type it again, or save each of the files that were joined as UTF-8.",
+        )
     return (
         "the file is not Unicode, and does not say which code page it is in",
-        f"Set `encoding` ({guess} is likely), or save it as UTF-8.",
+        f"Set `encoding` (perhaps {decoded.encoding}) and check the names, or save it as UTF-8.",
     )
 
 
@@ -191,7 +197,7 @@ def _check_encoding(table: Table, sheet: Sheet, spec: TableSpec) -> None:
         names += table.frame[column.name].dropna().unique().tolist()
     foreign = [name for name in names if not name.isascii()]
     if foreign and sheet.decoded.basis == "guessed":
-        table.refuse(None, *_unknown_encoding(sheet.decoded.encoding))
+        table.refuse(None, *_unknown_encoding(sheet.decoded))
     elif foreign:
         example = "" if table.account.confidential else f", as in {quoted(foreign[0])}"
         table.account.notices.append(

@@ -14,6 +14,7 @@ _CODE_PAGES = (
     *("cp874", "cp932", "gbk", "cp949", "cp950"),
 )
 _SAMPLE_BYTES = 200_000
+_FEW_NULS = 20
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Decoded:
     encoding: str
     basis: Literal["known", "assumed", "guessed"]
     """A guess serves for digits and plain letters, but no other text may be read with it."""
+    stray_row: int | None = None
+    """The first row that is not UTF-8, in a file that mostly is."""
 
     @property
     def description(self) -> str:
@@ -36,18 +39,29 @@ def decode(data: bytes, source: Source) -> Decoded:
     basis: Literal["known", "assumed", "guessed"] = "known"
     # A file that was saved again as Unicode outranks a code page left in the config.
     encoding = found or source.encoding or _page_of_settings(data, source)
-    if encoding is None:
+    stray = None if found else _stray_row(data)
+    if encoding is None and stray:
+        encoding, basis = "utf-8", "guessed"
+    elif encoding is None:
         sample = _foreign_lines(data)
         western = is_western(sample.decode(WESTERN, "replace"))
         encoding, basis = (WESTERN, "assumed") if western else (_guess(sample), "guessed")
-    if encoding != "utf-8":
+    if found != "utf-8":
         try:
             data = data.decode(encoding, "strict" if basis == "known" else "replace").encode()
         except UnicodeError as error:
             raise InputError(
                 f"{source.path} is not valid {encoding}. Set `encoding`, or save it as UTF-8."
             ) from error
-    return Decoded(_plain_lines(data, source.path), encoding, basis)
+    return Decoded(_plain_lines(data, source.path), encoding, basis, stray)
+
+
+def _stray_row(data: bytes) -> int | None:
+    """Where files were joined or a name was pasted in, no one code page reads them all."""
+    text = data.decode(errors="replace")
+    wrong = text.count("\ufffd")
+    right = len(text) - len(text.encode("ascii", "ignore")) - wrong
+    return text.count("\n", 0, text.find("\ufffd")) + 1 if 0 < wrong < right / 2 else None
 
 
 def _plain_lines(text: bytes, path: str) -> bytes:
@@ -55,6 +69,10 @@ def _plain_lines(text: bytes, path: str) -> bytes:
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
     if b"\x00" in text:
+        before = text[: text.index(b"\x00")]
+        if b"\n" in before and text.count(b"\x00") < _FEW_NULS:
+            row = before.count(b"\n") + 1
+            raise InputError(f"{path}, row {row}: a cell holds a NUL character. Type it again.")
         raise InputError(f"{path} is not text. Give the table as CSV, Parquet or a workbook.")
     start = text[:200].lstrip().lower()
     if start.startswith(

@@ -38,7 +38,7 @@ def fill(
             table.frame[name] = filler.labels(name, columns[name], origins[name])
     amounts = {name: column for name, column in columns.items() if column.kind == "number"}
     for name, values in filler.amounts(amounts, origins).items():
-        table.frame[name] = values
+        table.frame[name] = pd.Series(values, table.frame.index, copy=False)
     order = sorted(columns, key=lambda name: spec.columns.index(columns[name]))
     table.frame = table.frame[order]
 
@@ -166,7 +166,8 @@ class _Filler:
             self.table.refuse(np.isinf(values), f"{name} is too large", "Correct the cells.")
             if column.limit == "positive":
                 self.table.refuse(values == 0, f"{name} is zero", "Correct it, or remove the row.")
-            amounts[name] = values + 0.0
+            # Adding zero turns -0 into 0.
+            amounts[name] = np.add(values, 0.0, out=values)
         return amounts
 
     def _settle(
@@ -248,7 +249,8 @@ def _as_labels(
     if not column.categorical:
         return texts.array.take(codes)
     merged, categories = pd.factorize(texts, sort=True)
-    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], categories, validate=False)
+    distinct = pd.Categorical.from_codes(merged, categories)
+    return pd.Categorical.from_codes(distinct.codes.take(codes), categories, validate=False)
 
 
 def tidy_label(text: str) -> str:
