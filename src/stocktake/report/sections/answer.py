@@ -91,6 +91,8 @@ def _trust(report: Report, status: Any) -> Callout:
     others = _disagreement(report.usable)
     if failed := [fit.model for fit in report.fits if fit.verdict == "fail"]:
         others.append(f"Failed, and left out of this answer: {listing(failed)}.")
+    if status["b_bmsy_lower"] < status["b_bmsy_upper"]:
+        others.append("The intervals take the model as true, so the real uncertainty is greater.")
     if verdict == "pass":
         text = f"{model} passed all {len(checks)} checks. They cannot show that the data are right."
         return Callout("pass", "The fit passed its checks", text, others)
