@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from stocktake.core.arrays import Array, Mask, floats
+from stocktake.core.periods import labels_of
 from stocktake.core.tables import Schema
 
 # One row a value. `variable` is catch, effort or index; `name` tells indices apart; `year` is
@@ -85,7 +86,7 @@ class Series:
 
     @property
     def periods(self) -> tuple[str, ...]:
-        return tuple(f"{year:.10g}" for year in self.years)
+        return labels_of(self.years)
 
     def abundance(self) -> tuple[Index, ...]:
         """The indices given or, where there are none, catch per unit effort."""
