@@ -115,6 +115,12 @@ def test_a_prior_that_the_data_contradict_is_flagged(hake, fit):
     assert check(fit, "prior_conflict").verdict == "pass"
 
 
+def test_a_prior_on_k_in_the_wrong_unit_fails(hake):
+    influence = check(fitted(hake, priors={"K": [2e6, 4e6]}), "prior_influence")
+    assert influence.verdict == "fail"
+    assert "unit of the catch" in influence.remedy
+
+
 def test_an_index_that_scatters_beyond_its_error_is_flagged(hake, fit):
     tight = fitted(hake, fixed_index_sd=0.03, estimate_index_sd=False, priors={"process_sd": 0.01})
     assert check(tight, "posterior_predictive").verdict == "warn"
@@ -151,6 +157,14 @@ def test_a_refit_predicts_an_index_value_that_it_has_not_seen(hake, fit):
 def test_settings_that_do_not_suit_the_data_stop_before_any_fit(hake, settings, message):
     with pytest.raises(InputError, match=message):
         bayesian.validate(StockData(hake), short(**settings))
+
+
+def test_one_index_value_does_not_pass_for_an_index(hake):
+    (index,) = hake.indices
+    lone = StockData(replace(hake, indices=(index.only(index.years == 1988),)))
+    with pytest.raises(InputError, match="catch alone says nothing"):
+        bayesian.validate(lone, short())
+    bayesian.validate(lone, short(priors={"q": {"index": [1e-4, 1e-3]}}))
 
 
 def test_a_missing_sampler_says_how_to_install_it(hake, monkeypatch):

@@ -70,7 +70,9 @@ def test_one_number_is_a_fixed_value(stated):
         ({"depletion": {1990: 0.4}}, "Use `range`"),
         ({"initial_depletion": 0.001}, "widen `depletion_bounds`"),
         ({"process_sd": 10}, "write 0.2 for 20%"),
-        ({"n": 2}, "only with `curve: pella_tomlinson`"),
+        ({"n": 2}, "use `curve: pella_tomlinson`"),
+        ({"b_bmsy": {"last": [40, 80]}}, "write 0.8 for 80%"),
+        ({"f_fmsy": {1990: [80, 120]}}, "write 0.8 for 80%"),
     ],
 )
 def test_an_impossible_prior_gets_an_error_that_says_what_to_do(priors, message):

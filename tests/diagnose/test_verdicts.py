@@ -42,6 +42,13 @@ def test_a_short_index_is_not_trusted_however_well_it_fits(years, verdict):
     assert check(observed(HAKE[:years]), "index_years").verdict == verdict
 
 
+@pytest.mark.parametrize(("last", "verdict"), [(1986, "pass"), (1985, "warn")])
+def test_an_index_that_ended_years_before_the_catch_warns(last, verdict):
+    fit = observed(HAKE.assign(index=HAKE["index"].where(HAKE["year"] <= last)), hindcasts=2)
+    assert check(fit, "index_years").verdict == verdict
+    assert "skill is untested" in check(fit, "hindcast").detail
+
+
 def test_a_one_way_trip_is_named():
     effort, cpue = np.linspace(10, 100, 15), np.linspace(5, 1, 15)
     series = pd.DataFrame({"year": range(2000, 2015), "catch": effort * cpue, "effort": effort})

@@ -9,6 +9,7 @@ from benchmarks.state_space_simulation import K, R, simulate
 from stocktake.config.state_space import StateSpaceSettings
 from stocktake.core.errors import InputError
 from stocktake.fit import state_space
+from stocktake.simulate.history import fit_findings
 from validation.fitting import assess, published_series
 from validation.spict import fitted, series_of
 
@@ -105,6 +106,38 @@ def test_a_survey_after_the_last_catch_moves_the_status():
         for value in (0.5, 0.75)
     ]
     assert fits[0].value("b_bmsy") < 0.9 * fits[1].value("b_bmsy")
+    assert check(fits[0], "index_years").verdict == "pass"
+
+
+def test_status_is_of_the_last_catch_year_however_far_the_index_runs_on():
+    later = pd.DataFrame({"year": [1989, 1990, 1991, 1992], "index": [0.7, 0.9, 1.1, 1.3]})
+    fit = quick(pd.concat([HAKE, later]), curve="schaefer")
+    closing = fit.value("biomass_next") / fit.value("bmsy")
+    assert (fit.periods[-1], fit.value("b_bmsy")) == ("1988", pytest.approx(closing, rel=0.03))
+    assert "4 years past the catch" in check(fit, "index_years").detail
+
+
+def test_effort_fitted_in_place_of_an_index_is_checked_as_its_catch_rate():
+    fit = quick(simulate(1).table, {"hindcasts": 2}, curve="schaefer", indices=[])
+    assert "40 years" in check(fit, "index_years").detail
+    assert check(fit, "contrast").verdict == "pass"
+    assert fit.tables["hindcast"]["time"].tolist() == [1988, 1989]
+
+
+def test_stated_priors_are_judged_against_the_estimates(hake):
+    assert not [c for c in hake.checks if c.name.startswith("prior")]
+    wrong = quick(HAKE, curve="schaefer", priors={"index_sd": [0.4, 0.9], "K": [100, 100_000]})
+    assert "prior for index_sd" in check(wrong, "prior_conflict").detail
+    assert check(wrong, "prior_influence").verdict == "pass"
+    for priors in ({"r": 0.35, "K": 3000}, {"K": [2800, 3200]}):
+        assumed = quick(HAKE, curve="schaefer", priors=priors)
+        assert check(assumed, "prior_influence").verdict == "warn"
+
+
+def test_a_prior_on_k_in_the_wrong_unit_gives_no_advice():
+    fit = quick(HAKE, curve="schaefer", priors={"K": [2e6, 4e6], "r": [0.3, 0.4]})
+    assert check(fit, "prior_influence").verdict == "fail"
+    assert not fit.gives("catch_advice")
 
 
 def test_quarterly_catches_give_the_seasons_and_the_true_status():
@@ -114,7 +147,7 @@ def test_quarterly_catches_give_the_seasons_and_the_true_status():
     table["index"] = table["index"].where(table["year"] % 1 == 0.5)
     fit = quick(table, {"peels": 1, "hindcasts": 2}, curve="schaefer")
     assert fit.verdict != "fail"
-    assert fit.periods_per_year == 4
+    assert (fit.periods_per_year, fit.periods[-2:]) == (4, ("1981-Q3", "1981-Q4"))
     assert [fit.value(f"season[{i}]") for i in (1, 2, 3, 4)] == pytest.approx(pattern, rel=0.05)
     assert covers(fit, "msy", R * K / 4 / 4)
     assert covers(fit, "b_bmsy", stock.b_bmsy) and covers(fit, "f_fmsy", stock.f_fmsy)
@@ -195,8 +228,8 @@ def test_twelve_flat_years_fail():
 
 def test_rising_effort_and_a_falling_index_cannot_identify_the_stock():
     fit = quick(published_series("trawl_java"), curve="schaefer")
-    assert check(fit, "series_length").verdict == "fail"
-    assert not fit.gives("catch_advice")
+    assert check(fit, "index_years").verdict == "fail"
+    assert "catch_advice" not in set(fit_findings(fit)["estimates"]["quantity"])
     assert "cannot identify" in check(fit, "contrast").detail
 
 
@@ -257,6 +290,14 @@ def test_a_profile_is_the_objective_of_the_fit_with_that_value_fixed():
         assert objective == pytest.approx(held.value("objective"), abs=0.01)
 
 
+def test_the_profile_of_r_is_per_year_with_catches_by_season():
+    table = simulate(3, years=20, pattern=(1.5, 0.5)).table.drop(columns="effort")
+    priors = {"K": K, "process_sd": 0.05}
+    model, data, fit = fitted(series_of(table), curve="schaefer", priors=priors)
+    rows = state_space.profile(fit, data, model.settings).query("quantity == 'r'")
+    assert rows["value"][rows["objective"].idxmin()] == pytest.approx(R, rel=0.2)
+
+
 def test_a_depleted_stock_is_advised_less_than_its_catch_at_fmsy():
     lobster = series_of(published_series("rock_lobster_nz"))
     fit = fitted(lobster, curve="schaefer", advice={"limit": 0.35})[2]
@@ -286,6 +327,7 @@ def test_noise_that_swamps_growth_leaves_stochastic_points_empty_with_the_reason
         ({"index_timing": {"survey": 0.5}}, "index_timing` names survey"),
         ({"priors": {"q": {"survey": 1}}}, "priors.q` names survey"),
         ({"fit_effort": True}, "has no effort"),
+        ({"priors": {"K": [2, 4]}}, "State K in the unit of the catch"),
         ({"indices": []}, "neither an index nor effort"),
     ],
 )
@@ -301,7 +343,8 @@ def test_settings_that_do_not_suit_the_data_stop_before_any_fit(settings, messag
         ({"initial_depletion": 0.5}, "among its priors"),
         ({"priors": {"initial_depletion": 80}}, "0.3 for 30%"),
         ({"priors": {"r": {"uniform": [0, 1]}}}, "does not apply"),
-        ({"priors": {"catch_sd": 1e-9}}, "outside 0.0001 to 5"),
+        ({"priors": {"catch_sd": 1e-9}}, "below 0.0001"),
+        ({"priors": {"r": [20, 40]}}, "0.3 for 30%"),
         ({"index_timing": 6}, "less than 1"),
         ({"advice": {"limit": 0.8}}, "above `trigger`"),
     ],

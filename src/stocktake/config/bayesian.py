@@ -1,13 +1,20 @@
 """Settings of the Bayesian state-space model. The defaults are JABBA's."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from stocktake.config.base import Curve, NonNegative, Positive, Settings
-from stocktake.config.priors import LognormalPrior, Prior, refuse_misplaced_priors, stated_as
-from stocktake.core.wording import number
+from stocktake.config.priors import (
+    SD_IS_A_SHARE,
+    LognormalPrior,
+    Prior,
+    SettingsWithPriors,
+    require_centre,
+    require_shape,
+    stated_as,
+)
 
 _FORMS = ("range", "median", "fixed", "uniform", "log_uniform")
 AnyPrior = Annotated[Prior, stated_as(*_FORMS)]
@@ -16,6 +23,8 @@ ByYear = dict[int | Literal["last"], LognormalPrior]
 
 # A model in annual steps overshoots K by more each year once r passes 2.
 HIGHEST_R = 2.0
+# Beyond these, a ratio can only be a percentage.
+HIGHEST_STATUS = {"b_bmsy": 10.0, "f_fmsy": 20.0}
 
 
 class BayesianPriors(Settings):
@@ -46,7 +55,7 @@ class BayesianPriors(Settings):
         return {"depletion": self.depletion, "b_bmsy": self.b_bmsy, "f_fmsy": self.f_fmsy}
 
 
-class BayesianSettings(Settings):
+class BayesianSettings(SettingsWithPriors):
     """Sample a state-space production model in annual steps, under priors."""
 
     method: Literal["bayesian"] = "bayesian"
@@ -73,20 +82,14 @@ class BayesianSettings(Settings):
     draws: Annotated[int, Field(ge=100, le=50_000)] = 2000
     """The draws kept from each chain."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _misplaced_priors(cls, value: Any) -> Any:
-        return refuse_misplaced_priors(value)
-
     @model_validator(mode="after")
-    def _shape_needs_its_curve(self) -> Self:
-        given = [value for value in (self.bmsy_over_k, self.priors.n) if value is not None]
-        if given and self.curve != "pella_tomlinson":
+    def _has_one_shape(self) -> Self:
+        require_shape(self.priors.n, self.curve)
+        if self.bmsy_over_k is not None and self.curve != "pella_tomlinson":
             raise ValueError(
-                "`bmsy_over_k` and `priors.n` apply only with `curve: pella_tomlinson`. "
-                "Set that, or remove them"
+                "`bmsy_over_k` applies only with `curve: pella_tomlinson`. Set that, or remove it"
             )
-        if len(given) > 1:
+        if self.bmsy_over_k is not None and self.priors.n is not None:
             raise ValueError("`bmsy_over_k` and `priors.n` both set the curve's shape. Keep one")
         return self
 
@@ -98,30 +101,27 @@ class BayesianSettings(Settings):
         priors = self.priors
         depletions = {f"depletion.{year}": prior for year, prior in priors.depletion.items()}
         for key, prior in {"initial_depletion": priors.initial_depletion, **depletions}.items():
-            _require_centre(
+            require_centre(
                 key,
                 prior,
                 (low, high),
                 "It is biomass over K, as a share: write 0.4 for 40%, or widen `depletion_bounds`",
             )
-        _require_centre(
+        require_centre(
             "r",
             priors.r,
             (0, HIGHEST_R),
             "Annual steps cannot follow such growth: write 0.3 for 30%, "
             "or use `method: state_space`",
         )
-        _require_centre("n", priors.n, (0.01, 100), "Schaefer's curve has 2, and Fox's 1")
+        for key, highest in HIGHEST_STATUS.items():
+            for year, prior in priors.on_status()[key].items():
+                require_centre(
+                    f"{key}.{year}", prior, (0, highest), "It is a ratio: write 0.8 for 80%"
+                )
         for key in ("process_sd", "index_sd"):
             prior = getattr(priors, key)
             if prior.form != "precision_gamma":
-                _require_centre(key, prior, (1e-4, math.inf), "Raise it")
-                _require_centre(key, prior, (0, 2), "It is on the log scale: write 0.2 for 20%")
+                require_centre(key, prior, (1e-4, math.inf), "Raise it")
+                require_centre(key, prior, (0, 2), SD_IS_A_SHARE)
         return self
-
-
-def _require_centre(key: str, prior: Prior | None, ends: tuple[float, float], remedy: str) -> None:
-    if prior is not None and not ends[0] <= prior.centre <= ends[1]:
-        side, end = ("below", ends[0]) if prior.centre < ends[0] else ("above", ends[1])
-        centre = number(prior.centre)
-        raise ValueError(f"`priors.{key}` is centred on {centre}, {side} {end:g}. {remedy}")

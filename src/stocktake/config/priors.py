@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, model_validator
 
-from stocktake.config.base import Settings
+from stocktake.config.base import Curve, Settings
 from stocktake.core.wording import listing, number
 
 Resilience = Literal["very_low", "low", "medium", "high"]
@@ -31,6 +31,9 @@ FORMS = {
     "precision_gamma": "`precision_gamma`",
 }
 LOGNORMAL_FORMS = ("range", "median", "resilience")
+
+SHAPE_LIMITS = (0.01, 100.0)
+SD_IS_A_SHARE = "It is on the log scale: write 0.2 for 20%"
 
 _NORMAL_95 = 1.959963984540054
 # Beyond these, sums on the log scale overflow or lose every digit.
@@ -152,6 +155,16 @@ class Prior(Settings):
         return min(max(self.median or math.exp(self.lognormal[0]), low), high)
 
     @property
+    def reach(self) -> float:
+        """The highest value that it leaves room for."""
+        if ends := self.uniform or self.log_uniform or self.bounds:
+            return ends[1]
+        if self.fixed is not None:
+            return self.fixed
+        centre, sd = self.lognormal
+        return math.exp(centre + 3 * sd)
+
+    @property
     def text(self) -> str:
         """The prior as a report states it."""
         if self.fixed is not None:
@@ -185,15 +198,36 @@ def stated_as(*forms: str, bounds: bool = True) -> AfterValidator:
 LognormalPrior = Annotated[Prior, stated_as("range", "median", bounds=False)]
 
 
-def refuse_misplaced_priors(model: Any) -> Any:
-    """Methods without priors take two of their quantities beside `curve`."""
-    for key, name in (("shape", "n"), ("initial_depletion", "initial_depletion")):
-        if isinstance(model, dict) and key in model:
-            raise ValueError(
-                f"this method takes `{key}` among its priors. Write "
-                f"`priors: {{{name}: ...}}`, with one number to fix it or a range"
-            )
-    return model
+class SettingsWithPriors(Settings):
+    """The settings of a method that has `priors`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _misplaced_priors(cls, model: Any) -> Any:
+        """Methods without priors take two of their quantities beside `curve`."""
+        for key, name in (("shape", "n"), ("initial_depletion", "initial_depletion")):
+            if isinstance(model, dict) and key in model:
+                raise ValueError(
+                    f"this method takes `{key}` among its priors. Write "
+                    f"`priors: {{{name}: ...}}`, with one number to fix it or a range"
+                )
+        return model
+
+
+def require_centre(key: str, prior: Prior | None, ends: Pair, remedy: str) -> None:
+    if prior is not None and not ends[0] <= prior.centre <= ends[1]:
+        side, end = ("below", ends[0]) if prior.centre < ends[0] else ("above", ends[1])
+        raise ValueError(
+            f"`priors.{key}` is centred on {prior.centre:.3g}, {side} {end:g}. {remedy}"
+        )
+
+
+def require_shape(prior: Prior | None, curve: Curve) -> None:
+    if prior is not None and curve != "pella_tomlinson":
+        raise ValueError(
+            f"`curve: {curve}` fixes n. Remove `priors.n`, or use `curve: pella_tomlinson`"
+        )
+    require_centre("n", prior, SHAPE_LIMITS, "Schaefer's curve has 2, and Fox's 1")
 
 
 def _is_number(text: str) -> bool:

@@ -1,21 +1,29 @@
 """Settings of the continuous-time state-space model."""
 
-from typing import Annotated, Any, Literal, Self
+import math
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from stocktake.config.base import Curve, Settings
-from stocktake.config.priors import Prior, refuse_misplaced_priors, stated_as
+from stocktake.config.priors import (
+    SD_IS_A_SHARE,
+    Prior,
+    SettingsWithPriors,
+    require_centre,
+    require_shape,
+    stated_as,
+)
 from stocktake.config.scenarios import HockeyStick
 
 Belief = Annotated[Prior, stated_as("range", "median", "fixed", bounds=False)]
 GrowthBelief = Annotated[Prior, stated_as("range", "median", "resilience", "fixed", bounds=False)]
 TimeOfYear = Annotated[float, Field(ge=0, lt=1)]
 
-SHAPE_LIMITS = (0.01, 100.0)
 # A standard deviation that reaches the smallest has gone to zero.
 SMALLEST_SD, LARGEST_SD = 1e-4, 5.0
 HIGHEST_DEPLETION = 3.0
+HIGHEST_R = 5.0
 
 
 class StateSpacePriors(Settings):
@@ -46,21 +54,8 @@ class StateSpacePriors(Settings):
     catch_sd_ratio: Belief | None = None
     """`catch_sd` over `f_sd` (SPiCT's beta). By default, median 1 and log_sd 2."""
 
-    @model_validator(mode="after")
-    def _possible(self) -> Self:
-        limits = {name: (SMALLEST_SD, LARGEST_SD) for name, _ in self if name.endswith("_sd")}
-        limits |= {"n": SHAPE_LIMITS, "initial_depletion": (0.0, HIGHEST_DEPLETION)}
-        for name, (low, high) in limits.items():
-            prior = getattr(self, name)
-            if prior is not None and not low <= prior.centre <= high:
-                raise ValueError(
-                    f"`{name}` is centred on {prior.centre:g}, outside {low:g} to {high:g}. "
-                    "State it as a plain number, such as 0.3 for 30%"
-                )
-        return self
 
-
-class StateSpaceSettings(Settings):
+class StateSpaceSettings(SettingsWithPriors):
     """Fit biomass and F as random processes seen through noisy catches and indices, as in SPiCT."""
 
     method: Literal["state_space"] = "state_space"
@@ -80,15 +75,19 @@ class StateSpaceSettings(Settings):
     advice: HockeyStick = Field(default_factory=HockeyStick)
     """The rule behind the quantity `catch_advice`."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _misplaced_priors(cls, value: Any) -> Any:
-        return refuse_misplaced_priors(value)
-
     @model_validator(mode="after")
-    def _shape_needs_its_curve(self) -> Self:
-        if self.priors.n is not None and self.curve != "pella_tomlinson":
-            raise ValueError(
-                f"`curve: {self.curve}` fixes n. Remove `priors.n`, or use `curve: pella_tomlinson`"
-            )
+    def _priors_are_possible(self) -> Self:
+        priors = self.priors
+        require_shape(priors.n, self.curve)
+        require_centre("r", priors.r, (0, HIGHEST_R), "It is a rate per year: write 0.3 for 30%")
+        require_centre(
+            "initial_depletion",
+            priors.initial_depletion,
+            (0, HIGHEST_DEPLETION),
+            "It is biomass over K, as a share: write 0.3 for 30%",
+        )
+        for key, prior in priors:
+            if key.endswith("_sd"):
+                require_centre(key, prior, (SMALLEST_SD, math.inf), "Raise it")
+                require_centre(key, prior, (0, LARGEST_SD), SD_IS_A_SHARE)
         return self

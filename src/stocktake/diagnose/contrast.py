@@ -1,15 +1,17 @@
 """Whether the data could identify a stock at all, whatever is fitted to them."""
 
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from stocktake.core.arrays import Array
-from stocktake.core.checks import Check
+from stocktake.core.checks import Check, Verdict
 from stocktake.core.fit import Fit
 from stocktake.core.series import Index, Series
 from stocktake.core.wording import count, listing, number, percent
+from stocktake.fit.model import Model
 
 FLAT = 1.3
 """An index whose highest level is under this many times its lowest is flat."""
@@ -19,6 +21,8 @@ REVERSAL = 1.2
 CONFLICT = -0.5
 FEWEST_YEARS, AMPLE_YEARS = 8, 12
 """Of index. A few points are fitted closely by chance, and their residuals understate the error."""
+STALE_YEARS = 3
+"""An index that ends this long before the catch is out of date, even for a triennial survey."""
 _FEWEST_SHARED_YEARS = 5
 
 
@@ -37,9 +41,9 @@ def _contrast(fit: Fit, indices: list[Index]) -> Check:
     span = float(np.exp(max(np.ptp(path) for path in paths)))
     rise = float(np.exp(max(np.max(path - np.minimum.accumulate(path)) for path in paths)))
     fall = float(np.exp(max(np.max(np.maximum.accumulate(path) - path) for path in paths)))
+    other = "try other" if fit.method == "bayesian" else "use `bayesian` with"
     remedy = (
-        "Add years in which the stock was at another level, or use `bayesian` with priors on r "
-        "and depletion."
+        f"Add years in which the stock was at another level, or {other} priors on r and depletion."
     )
     detail = f"The index's highest level is {number(span)} times its lowest"
     if span < FLAT and _status_has_prior(fit):
@@ -59,16 +63,30 @@ def _contrast(fit: Fit, indices: list[Index]) -> Check:
     return Check("contrast", "pass", f"{detail}, and it both falls and rises.")
 
 
-def _index_years(fit: Fit, indices: list[Index]) -> Check:
-    years = len({np.floor(year) for index in indices for year in index.years})
-    detail = f"There is an index for {count(years, 'year')}"
-    if years >= AMPLE_YEARS:
-        return Check("index_years", "pass", f"{detail}.")
-    detail += ": so few can be fitted closely by chance, whatever the intervals say."
-    # A fully Bayesian fit falls back on its priors, and its intervals show it.
-    hopeless = years < FEWEST_YEARS and "posterior" not in fit.tables
-    remedy = "Add years, or use `bayesian` with priors."
-    return Check("index_years", "fail" if hopeless else "warn", detail, remedy)
+def _index_years(model: Model, series: Series, indices: list[Index]) -> Check:
+    """Whether the index is long enough, and ends about when the catch does."""
+    years = np.unique(np.floor(np.concatenate([index.years for index in indices])))
+    needed = getattr(model.method, "years_needed", None)
+    fewest, ample = needed(model.settings) if needed else (FEWEST_YEARS, AMPLE_YEARS)
+    detail, remedies = f"There is an index for {count(len(years), 'year')}", []
+    if len(years) < ample:
+        detail += ": so few can be fitted closely by chance, whatever the intervals say"
+        remedies.append("Add years, or fit with priors from a similar stock.")
+    lag = int(np.floor(series.years[-1]) - years[-1])
+    if lag >= STALE_YEARS:
+        detail += (
+            f". It ends in {years[-1]:g}, {lag} years before the catch does, so nothing measures "
+            "the present stock: its status is the model's forecast"
+        )
+        remedies.append("Add a recent index.")
+    elif lag < -1:
+        detail += (
+            f". It runs to {years[-1]:g}, {-lag} years past the catch, but status and advice are "
+            "for where the catch ends"
+        )
+        remedies.append("Add the later catches.")
+    verdict: Verdict = "fail" if len(years) < fewest else "warn" if remedies else "pass"
+    return Check("index_years", verdict, f"{detail}.", " ".join(remedies))
 
 
 def _conflicts(first: Index, second: Index) -> bool:
@@ -92,11 +110,24 @@ def _agreement(indices: list[Index]) -> Check:
     )
 
 
-def data_checks(fit: Fit, series: Series) -> list[Check]:
-    """Checks on the indices that the fit used."""
-    indices = [index.observed() for index in series.abundance() if index.name in fit.indices]
-    indices = [index for index in indices if len(index.values) >= 3]
-    if not indices:
+def fitted_indices(fit: Fit, series: Series) -> list[Index]:
+    """Effort counts as catch per unit effort, where no index was fitted beside it."""
+    if not fit.indices:
         return []
-    agreement = [_agreement(indices)] if len(indices) > 1 else []
-    return [_index_years(fit, indices), _contrast(fit, indices), *agreement]
+    if not any(index.name in fit.indices for index in series.indices):
+        series = replace(series, indices=())
+    end = np.floor(fit.tables["residuals"]["time"].max()) + 1
+    indices = (index.observed() for index in series.abundance() if index.name in fit.indices)
+    return [used for index in indices if len((used := index.only(index.years < end)).values)]
+
+
+def data_checks(model: Model, fit: Fit, series: Series) -> list[Check]:
+    """Checks on the indices that the fit used."""
+    if not (indices := fitted_indices(fit, series)):
+        return []
+    trends = [index for index in indices if len(index.values) >= 3]
+    return [
+        _index_years(model, series, indices),
+        *([_contrast(fit, trends)] if trends else []),
+        *([_agreement(trends)] if len(trends) > 1 else []),
+    ]

@@ -6,6 +6,11 @@ from stocktake.config.methods import METHODS, STATIC_RANK
 from stocktake.core.fit import Fit
 
 
+def is_catch_only(fit: Fit) -> bool:
+    """Whether it had no index to fit, and so rests on its priors alone."""
+    return "posterior" in fit.tables and not fit.indices
+
+
 def lead_fit(fits: Sequence[Fit], named: str | None = None) -> Fit:
     """The named model, failed or not; otherwise the first dynamic fit that did not fail.
 
@@ -16,8 +21,6 @@ def lead_fit(fits: Sequence[Fit], named: str | None = None) -> Fit:
 
     def order(fit: Fit) -> tuple[bool, bool, bool, int]:
         rank = METHODS[fit.method].rank
-        # A curve with no index to fit rests on its priors alone.
-        unobserved = "prior_posterior" in fit.tables and not fit.indices
-        return rank >= STATIC_RANK, fit.verdict == "fail", unobserved, rank
+        return rank >= STATIC_RANK, fit.verdict == "fail", is_catch_only(fit), rank
 
     return min(fits, key=order)

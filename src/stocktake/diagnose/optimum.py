@@ -54,6 +54,10 @@ def random_starts(
     return Diagnosis([_agreement(fit, trials, settings.starts)], {"random_starts": trials})
 
 
+def _named(quantity: object) -> str:
+    return "MSY" if quantity == "msy_deterministic" else str(quantity)
+
+
 def profiles(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettings) -> Diagnosis:
     if not settings.profiles or not hasattr(model.method, "profile"):
         return Diagnosis()
@@ -65,11 +69,13 @@ def profiles(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
         least = int(np.argmin(excess))
         for side, end, at in (("low", excess[: least + 1], 0), ("high", excess[least:], -1)):
             if end.max() < SUPPORT:
-                open_ends.append(f"{quantity} as {side} as {number(rows['value'].iloc[at])}")
+                open_ends.append(
+                    f"{_named(quantity)} as {side} as {number(rows['value'].iloc[at])}"
+                )
     if open_ends:
         detail = f"The likelihood is flat: it does not rule out {listing(open_ends, last='or')}."
         check = Check("profile", "warn", detail, "Give a prior from a similar stock.")
     else:
-        names = listing(dict.fromkeys(table["quantity"]))
+        names = listing(map(_named, dict.fromkeys(table["quantity"])))
         check = Check("profile", "pass", f"The likelihood bounds {names} on both sides.")
     return Diagnosis([check], {"profiles": table})

@@ -7,8 +7,9 @@ from stocktake.config.diagnostics import DiagnosticSettings
 from stocktake.core.checks import Check
 from stocktake.core.data import StockData
 from stocktake.core.fit import Fit
-from stocktake.core.series import Series
+from stocktake.core.series import Index, Series
 from stocktake.core.wording import count, listing, number
+from stocktake.diagnose.contrast import fitted_indices
 from stocktake.diagnose.diagnosis import Diagnosis
 from stocktake.fit.model import Model
 
@@ -26,16 +27,20 @@ def _how_many(model: Model, asked: int | None, default: int, series: Series) -> 
     return min(asked, len(np.unique(np.floor(series.years))) - 1)
 
 
+def compared_path(fit: Fit, quantity: str) -> str:
+    """The trajectory that peels are compared on: a period's mean, where the method knows that."""
+    return mean if (mean := f"{quantity}_mean") in fit.estimate.trajectories else quantity
+
+
 def _yearly(fit: Fit, quantity: str) -> pd.Series:
-    """A status by calendar year: its mean over the year, where the method knows that."""
-    paths = fit.history(fit.estimate)
-    path = paths.get(f"{quantity}_mean", paths[quantity])[0]
+    """A status by calendar year."""
+    path = fit.history(fit.estimate)[compared_path(fit, quantity)][0]
     return pd.Series(path).groupby(np.floor(fit.times)).mean()
 
 
 def _outside(fit: Fit, peel: Fit, quantity: str) -> bool:
     """Whether a peel ends outside the full fit's interval."""
-    if quantity not in fit.bands:
+    if (quantity := compared_path(fit, quantity)) not in fit.bands:
         return False
     lower, upper = fit.bands[quantity][:, len(peel.times) - 1]
     end = peel.history(peel.estimate)[quantity][0, -1]
@@ -96,11 +101,11 @@ def retrospective(
     return Diagnosis(found.checks, {"retrospective": table, **found.tables})
 
 
-def _predictions(series: Series, year: float, refit: Fit) -> list[tuple]:
+def _predictions(indices: list[Index], year: float, refit: Fit) -> list[tuple]:
     """Each index value of that year, with its prediction and the last value seen before."""
     known = refit.tables["predicted_index"].set_index(["series", "time"])["value"].to_dict()
     rows = []
-    for index in (index.observed() for index in series.abundance()):
+    for index in indices:
         seen = index.values[index.years < year]
         for time, value in zip(index.years, index.values, strict=True):
             if np.floor(time) == year and len(seen) and known.get((index.name, time), 0) > 0:
@@ -113,17 +118,21 @@ def hindcast(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
     series = data.require_series()
     depth = _how_many(model, settings.hindcasts, HINDCASTS, series)
     years = np.floor(series.years[-1]) - np.arange(depth)
-    if not depth or not series.abundance():
+    if not depth or not fit.indices:
         return Diagnosis()
     refits = model.method.refit(fit, data, model.settings, [series.until(y + 1, y) for y in years])
     rows = [
         row
         for year, refit in zip(years, refits, strict=True)
         if refit.verdict != "fail"
-        for row in _predictions(series, year, refit)
+        for row in _predictions(fitted_indices(fit, series), year, refit)
     ]
     if not rows:
-        return Diagnosis()
+        detail = (
+            f"No index value of the last {count(depth, 'year')} could be predicted, so the "
+            "model's skill is untested."
+        )
+        return Diagnosis([Check("hindcast", "warn", detail, "Add recent years of index.")])
     table = pd.DataFrame(rows, columns=["series", "time", "observed", "predicted", "previous"])
     errors = table[["predicted", "previous"]].div(table["observed"], axis=0).apply(np.log).abs()
     groups = errors.groupby(table["series"], sort=False)
@@ -134,7 +143,7 @@ def hindcast(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
     )
     detail = (
         f"Its error in predicting the index a year ahead, over that of assuming no change (MASE), "
-        f"is {values}."
+        f"is {values}, from {count(len(table), 'prediction')}."
     )
     if (mase >= 1).any():
         check = Check("hindcast", "warn", detail, "Rest advice on status, not on the forecast.")

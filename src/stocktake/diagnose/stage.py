@@ -10,6 +10,7 @@ from stocktake.core.fit import Fit
 from stocktake.diagnose.acceptance import acceptance_list
 from stocktake.diagnose.contrast import data_checks
 from stocktake.diagnose.diagnosis import Diagnosis
+from stocktake.diagnose.lead import is_catch_only
 from stocktake.diagnose.optimum import profiles, random_starts
 from stocktake.diagnose.plausibility import shape_checks
 from stocktake.diagnose.residuals import residual_tests
@@ -31,13 +32,13 @@ def diagnose(model: Model, fit: Fit, dataset: Dataset, settings: DiagnosticSetti
     fit, data = with_intervals(fit), dataset.of(fit.stock)
     parts = [
         Diagnosis(_warnings_on_data(dataset, fit.stock)),
-        Diagnosis(data_checks(fit, data.series) if data.series else []),
+        Diagnosis(data_checks(model, fit, data.series) if data.series else []),
         Diagnosis(shape_checks(fit)),
         residual_tests(fit),
         Diagnosis(uncertainty_checks(fit)),
     ]
     # Refitting a model that has already failed would only describe the failure.
-    if data.series is not None and fit.verdict != "fail":
+    if data.series is not None and fit.verdict != "fail" and not is_catch_only(fit):
         refits = (retrospective, hindcast, random_starts, profiles)
         parts += [diagnostic(model, fit, data, settings) for diagnostic in refits]
     fit = replace(

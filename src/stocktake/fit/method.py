@@ -10,6 +10,9 @@
     validate(data, settings) -> None
         Optional and quick. Raises InputError where the settings do not suit the data.
 
+    years_needed(settings) -> (fewest, ample)
+        Optional. The years of index under which a fit fails, and warns, if not the usual ones.
+
 Optional too, for the diagnostics that refit a model. `fit` is the fit to all the data:
 
     refit(fit, data, settings, cuts) -> list[Fit]

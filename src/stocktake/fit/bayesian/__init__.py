@@ -26,6 +26,11 @@ def validate(data: StockData, settings: BayesianSettings) -> None:
     pose(data.require_series(), settings)
 
 
+def years_needed(settings: BayesianSettings) -> tuple[int, int]:
+    """With too few, a posterior falls back on its priors, and its intervals show it."""
+    return 0, 12
+
+
 def fit(data: StockData, settings: BayesianSettings, rng: np.random.Generator) -> Fit:
     from stocktake.fit.bayesian.results import full_fit
 

@@ -9,14 +9,14 @@ from stocktake.config.priors import Prior
 from stocktake.core.arrays import INTERVAL, Array, floats, quantiles
 from stocktake.core.checks import Check
 from stocktake.core.fit import Fit
-from stocktake.core.wording import listing, number, percent
+from stocktake.core.wording import percent
 from stocktake.fit.bayesian.convergence import Mixing
 from stocktake.fit.bayesian.distributions import Distribution
 from stocktake.fit.bayesian.problem import Problem
+from stocktake.fit.priors import CONFLICT, assumed_size, conflict, influence
 
-UNMOVED = 0.5
-"""A posterior interval this wide, as a share of the prior's on the log scale, learnt little."""
-CONFLICT = (0.005, 0.995)
+RECENT = 5
+"""The years for which a prior on status still speaks of the present."""
 AT_BOUND = 0.25
 """The share of draws that may lie beyond a bound on depletion in any one year."""
 
@@ -110,44 +110,35 @@ def _densities(name: str, belief: Belief) -> pd.DataFrame:
 
 
 def prior_checks(problem: Problem, fit: Fit, beliefs: dict[str, Belief]) -> list[Check]:
-    return [_information(problem, beliefs), _conflict(beliefs), _bounds(problem, fit)]
+    return [_information(problem, fit, beliefs), _conflict(beliefs), _bounds(problem, fit)]
 
 
-def _information(problem: Problem, beliefs: dict[str, Belief]) -> Check:
-    name = "prior_influence"
-    if not problem.surveys:
-        detail = "There is no index, so the answer is the prior's: the catches only scale it."
-        remedy = "Add an index or effort. Until then, fit other priors as further models."
-        return Check(name, "warn", detail, remedy)
-    ratios = {key: beliefs[key].width_ratio for key in ("r", "K") if beliefs[key].free}
-    if not ratios:
-        remedy = "Give r and K ranges, so that the intervals carry their uncertainty."
-        return Check(name, "warn", "Both r and K are fixed, so MSY is assumed.", remedy)
-    widths = listing(f"{percent(ratio)} for {key}" for key, ratio in ratios.items())
-    detail = f"On the log scale, the 95% interval's width as a share of the prior's is {widths}."
-    if ratios.get("K", ratios.get("r", 0)) < UNMOVED:
-        return Check(name, "pass", detail)
-    detail += " The data have not halved it, so the stock's yield rests much on the prior."
-    return Check(name, "warn", detail, "Fit other priors as further models, and compare them.")
+def _information(problem: Problem, fit: Fit, beliefs: dict[str, Belief]) -> Check:
+    sized = any(beliefs[survey.q].prior for survey in problem.surveys)
+    if not sized and (assumed := assumed_size(fit.value("msy"), problem.catch_unit)):
+        return assumed
+    if problem.surveys:
+        return influence({key: beliefs[key].width_ratio for key in ("r", "K") if beliefs[key].free})
+    detail = "There is no index, so the answer is the prior's: the catches only scale it."
+    remedy = "Add an index or effort. Until then, fit other priors as further models."
+    periods, latest = problem.series.periods, max(prior.step for prior in problem.status_priors)
+    if len(periods) - 1 - latest > RECENT:
+        detail += (
+            f" The latest prior on status is for {periods[latest]}, so the status of "
+            f"{periods[-1]} comes mostly from the priors on r and K."
+        )
+        remedy = f"State what is known of a recent year. {remedy}"
+    return Check("prior_influence", "warn", detail, remedy)
 
 
 def _conflict(beliefs: dict[str, Belief]) -> Check:
-    found = []
+    estimates = {}
     for name, belief in beliefs.items():
         low, high = np.exp(belief.prior_quantiles(CONFLICT))
-        median = float(np.median(belief.draws))
         # A vague prior has quantiles far from any data without ruling the data out.
-        if belief.free and np.isfinite(high) and not low <= median <= high:
-            found.append(f"{name} ({number(median)}, against {number(low)} to {number(high)})")
-    if not found:
-        return Check("prior_conflict", "pass", "Each median lies within 99% of its prior.")
-    return Check(
-        "prior_conflict",
-        "warn",
-        f"The median lies outside 99% of the prior for {listing(found)}. The answer is a "
-        "compromise between a prior and data that disagree.",
-        "Check that prior's units and source, and fit a wider one as a further model.",
-    )
+        if belief.free and np.isfinite(high):
+            estimates[name] = float(np.median(belief.draws)), low, high
+    return conflict(estimates)
 
 
 def _bounds(problem: Problem, fit: Fit) -> Check:

@@ -12,8 +12,9 @@ from stocktake.core.arrays import Array, Mask
 from stocktake.core.errors import CannotFitError, InputError
 from stocktake.core.production import SHAPES, bmsy_over_k
 from stocktake.core.series import Index, Series
-from stocktake.core.wording import listing, number
+from stocktake.core.wording import listing
 from stocktake.fit.annual import chosen_indices, left_out, require_annual
+from stocktake.fit.priors import require_room_for_catch
 
 FEWEST_YEARS = 3
 K_OVER_TOP_CATCH = 8.0
@@ -90,18 +91,25 @@ def pose(series: Series, settings: BayesianSettings) -> Problem:
             "Supply a longer catch history."
         )
     indices = _indices(series, settings)
-    surveys = _surveys(series, settings, indices)
+    notes = [note for index in indices for note in _notes(series, index)]
+    # Its own q absorbs a lone value, which would then pass off the priors' answer as a fit.
+    lone = [
+        survey.index.name
+        for survey in _surveys(series, settings, indices)
+        if len(survey.steps) == 1 and survey.index.name not in settings.priors.q
+    ]
+    notes += [f"Index {name} is left out: it has too few values to show a trend." for name in lone]
+    surveys = _surveys(series, settings, [index for index in indices if index.name not in lone])
     status_priors = _status_priors(series, settings)
     if not surveys and not status_priors:
         raise InputError(
-            "there is no index to fit, and catch alone says nothing of how a stock stands. "
-            "Add an index or effort, or state what is known of a recent year, such as "
-            "`priors: {depletion: {last: [0.2, 0.6]}}`."
+            "there is no index of two or more values to fit, and catch alone says nothing of how "
+            "a stock stands. Add an index or effort, or state what is known of a recent year, "
+            "such as `priors: {depletion: {last: [0.2, 0.6]}}`."
         )
     unit = float(series.catch.max())
-    notes = tuple(note for index in indices for note in _notes(series, index))
     parameters = _parameters(settings, surveys, unit)
-    return Problem(series, settings, unit, parameters, surveys, status_priors, notes)
+    return Problem(series, settings, unit, parameters, surveys, status_priors, tuple(notes))
 
 
 def shortened(problem: Problem, cut: Series) -> Problem:
@@ -202,7 +210,7 @@ def _parameters(
 ) -> tuple[Parameter, ...]:
     priors = settings.priors
     capacity = priors.K or Prior(median=K_OVER_TOP_CATCH * top_catch, cv=1)
-    _require_room_for_catch(capacity, top_catch, settings)
+    require_room_for_catch(capacity, top_catch, settings.depletion_bounds[1])
     # The search for the mode starts from a stock that no catch could bring down.
     start = max(capacity.centre, 4 * top_catch / priors.r.centre)
     shape = _shape(settings)
@@ -221,20 +229,6 @@ def _parameters(
         if settings.estimate_index_sd:
             parameters.append(Parameter(survey.index_sd, priors.index_sd, 0.2))
     return tuple(parameters)
-
-
-def _require_room_for_catch(capacity: Prior, top_catch: float, settings: BayesianSettings) -> None:
-    ends = capacity.uniform or capacity.log_uniform or capacity.bounds
-    if capacity.fixed or ends:
-        largest = ends[1] if ends else capacity.centre
-    else:
-        centre, sd = capacity.lognormal
-        largest = math.exp(centre + 3 * sd)
-    if largest * settings.depletion_bounds[1] < top_catch:
-        raise InputError(
-            f"`priors.K` reaches only about {number(largest)}, yet {number(top_catch)} was caught "
-            "in one year. State K in the unit of the catch."
-        )
 
 
 def _shape(settings: BayesianSettings) -> Prior:

@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import Any
 
-from stocktake.fit.state_space.records import validate
+from stocktake.fit.state_space.records import validate, years_needed
 
-__all__ = ["validate"]
+__all__ = ["validate", "years_needed"]
 
 _HOMES = {"fit": "result", "refit": "refits", "restart": "refits", "profile": "refits"}
 

@@ -15,7 +15,6 @@ TOO_NOISY = "Process noise is too large beside Fmsy for the stochastic reference
 # Larger than these, a standard deviation stands in for something that the model lacks.
 _PLAUSIBLE_SD = {"process_sd": 0.5, "f_sd": 1.5, "catch_sd": 0.5, "index_sd": 1.0, "effort_sd": 1.0}
 _FAINT_NOISE = 0.02
-_FEWEST_YEARS, _AMPLE_YEARS = 10, 15
 _CLEARLY_BETTER = 1.92
 _DEPLETED, _NEARLY_UNFISHED, _FAR_ABOVE_K = 0.3, 0.9, 1.5
 _WITHOUT = {
@@ -44,18 +43,6 @@ def bounds(names: tuple[str, ...], sample: Sample) -> Check:
         return Check("bounds", "pass", "No parameter is at a limit.")
     stuck = listing(f"{name} ran to {number(sample[name][0])}" for name in names)
     return Check("bounds", "fail", f"The data do not fix the fit: {stuck}, its limit.", CONSTRAIN)
-
-
-def _length(stock: Stock) -> Check:
-    """On a few years the model can follow the noise, and its intervals come out narrow."""
-    records, priors = stock.records, stock.settings.priors
-    years = records.periods / records.model.seasons
-    detail = f"The series spans {years:.3g} years"
-    if years >= _AMPLE_YEARS:
-        return Check("series_length", "pass", f"{detail}.")
-    detail += ": too few to tell growth from noise, whatever the intervals say."
-    verdict: Verdict = "fail" if years < _FEWEST_YEARS and not (priors.r or priors.K) else "warn"
-    return Check("series_length", verdict, detail, f"Add earlier catches. {CONSTRAIN}")
 
 
 def _standard_errors(estimate: Estimate) -> Check:
@@ -143,7 +130,6 @@ def own_checks(stock: Stock, estimate: Estimate, sample: Sample) -> tuple[Check,
         convergence(estimate.converged, estimate.bettered_by),
         bounds(estimate.at_limit, sample),
         _standard_errors(estimate),
-        _length(stock),
         _variances(stock, estimate, sample),
         _reference_points(stock, sample),
         _initial_depletion(stock, sample),

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from stocktake.config.priors import Prior
-from stocktake.config.state_space import LARGEST_SD, SHAPE_LIMITS, SMALLEST_SD, StateSpaceSettings
+from stocktake.config.priors import SHAPE_LIMITS, Prior
+from stocktake.config.state_space import LARGEST_SD, SMALLEST_SD, StateSpaceSettings
 from stocktake.core.arrays import Array, Mask, floats
 from stocktake.core.production import SHAPES, bmsy_over_k
 from stocktake.fit.state_space.model import F_SD, LOG_ROOT_TWO_PI, PROCESS_SD, SHAPE, K, R

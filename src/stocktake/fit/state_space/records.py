@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from stocktake.config.priors import Prior
-from stocktake.config.state_space import StateSpaceSettings
+from stocktake.config.state_space import HIGHEST_R, StateSpaceSettings
 from stocktake.core.arrays import Array, floats
 from stocktake.core.data import StockData
 from stocktake.core.errors import CannotFitError, InputError
 from stocktake.core.series import Index, Series
 from stocktake.core.wording import count, listing
+from stocktake.fit.priors import require_room_for_catch
 from stocktake.fit.state_space.model import LOG_ROOT_TWO_PI, Model, Opening, Snapshots, Totals
 
 STEPS_PER_YEAR = 16
@@ -57,8 +58,8 @@ class Records:
 
     @property
     def status_point(self) -> int:
-        """The last grid point of the catches or, if it is later, that of the last index value."""
-        return int(self.model.snapshots.points.max(initial=self.periods * self.model.steps - 1))
+        """The last grid point of the catches. A later index value informs it, and no more."""
+        return self.periods * self.model.steps - 1
 
     def point_of(self, name: str, years: Array, settings: StateSpaceSettings) -> np.ndarray:
         return _points(name, years, self.series.years[0], self.model.step, settings)
@@ -66,7 +67,9 @@ class Records:
 
 def validate(data: StockData, settings: StateSpaceSettings) -> None:
     series = data.require_series()
-    _seasons(series)
+    seasons = _seasons(series)
+    if settings.priors.K:
+        require_room_for_catch(settings.priors.K, np.nanmax(series.catch) * seasons, HIGHEST_R)
     given = {index.name: index for index in series.indices}
     if taken := [name for name in given if name in (CATCH, EFFORT)]:
         raise InputError(f"an index may not be called {taken[0]}. Rename its column.")
@@ -105,6 +108,11 @@ def validate(data: StockData, settings: StateSpaceSettings) -> None:
         )
 
 
+def years_needed(settings: StateSpaceSettings) -> tuple[int, int]:
+    """With its several variances the model can follow a few years' noise, in narrow intervals."""
+    return 8 if settings.priors.r or settings.priors.K else 10, 15
+
+
 def read_records(series: Series, settings: StateSpaceSettings) -> Records:
     seasons = _seasons(series)
     steps = math.ceil(STEPS_PER_YEAR / seasons)
@@ -116,8 +124,9 @@ def read_records(series: Series, settings: StateSpaceSettings) -> Records:
             f"The model needs at least {FEWEST_VALUES}; add earlier years.",
         )
     closed = series.catch == 0
-    _note(notes, series.years[closed], "A catch of zero is fitted as a closure, with F = 0")
-    _note(notes, series.years[np.isnan(series.catch)], "The catch is unknown, and is estimated")
+    periods = np.array(series.periods)
+    _note(notes, periods[closed], "A catch of zero is fitted as a closure, with F = 0")
+    _note(notes, periods[np.isnan(series.catch)], "The catch is unknown, and is estimated")
 
     unit = float(series.catch[caught].max()) * seasons
     observed = [Observed(CATCH, CATCH, series.years[caught], series.catch[caught], unit)]
@@ -125,9 +134,7 @@ def read_records(series: Series, settings: StateSpaceSettings) -> Records:
     if _fits_effort(series, settings):
         known = (series.effort > 0) & ~closed
         odd = ~np.isnan(series.effort) & ((series.effort > 0) == closed)
-        _note(
-            notes, series.years[odd], "Effort is left out where just one of it and the catch is 0"
-        )
+        _note(notes, periods[odd], "Effort is left out where just one of it and the catch is 0")
         if known.any():
             effort = series.effort[known]
             observed.append(Observed(EFFORT, EFFORT, series.years[known], effort, _typical(effort)))
@@ -249,6 +256,7 @@ def _typical(values: Array) -> float:
     return float(np.exp(np.log(values).mean()))
 
 
-def _note(notes: list[str], years: Array, what: str) -> None:
-    if len(years):
-        notes.append(f"{what}: {listing(f'{year:.10g}' for year in years)}.")
+def _note(notes: list[str], when: np.ndarray, what: str) -> None:
+    """`when` holds decimal years, or the names of periods."""
+    if len(when):
+        notes.append(f"{what}: {listing(t if isinstance(t, str) else f'{t:.10g}' for t in when)}.")

@@ -84,7 +84,7 @@ def _predicted(stock: Stock, point: Point, whole: Series) -> pd.DataFrame:
             tables.append(
                 predicted_table(observed.name, years[inside], q * biomass[points[inside]])
             )
-        elif not whole.indices:
+        elif len(records.observed) == 2:
             # Catch over effort measures biomass where the fishing was done.
             shares = point.mode.misfits.shares[1]
             fished = (shares * biomass.reshape(shares.shape)).sum(axis=1)[: records.periods]
@@ -133,9 +133,10 @@ def _profile(
     fit: Fit, surface: Surface, start: Point, position: int
 ) -> Iterator[tuple[str, float, float]]:
     name = surface.parameters.names[position]
-    value = fit.value(name)
-    se = fit.intervals[name].se / value if name in fit.intervals else math.nan
+    se = fit.intervals[name].se / fit.value(name) if name in fit.intervals else math.nan
     step = min(se / 2, 0.25) if se > 0 else 0.25
+    # Profiles are per year, as the priors are.
+    value = float(fit.per_year(fit.estimate, name)[0])
     yield name, value, start.objective
     for way in (-step, step):
         for point in profile_along(surface, start, position, way):

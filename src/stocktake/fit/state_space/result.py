@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from stocktake.config.scenarios import HockeyStick
 from stocktake.config.state_space import StateSpaceSettings
 from stocktake.core.arrays import Array, floats
 from stocktake.core.data import StockData
@@ -13,6 +14,7 @@ from stocktake.core.series import Series
 from stocktake.fit.state_space.advice import ADVICE, Forecast
 from stocktake.fit.state_space.checks import TOO_NOISY, own_checks
 from stocktake.fit.state_space.estimation import Estimate, estimate
+from stocktake.fit.state_space.learning import prior_checks
 from stocktake.fit.state_space.parameters import lay_out
 from stocktake.fit.state_space.quantities import Stock
 from stocktake.fit.state_space.records import EFFORT, STEPS_PER_YEAR, read_records
@@ -21,9 +23,10 @@ from stocktake.fit.state_space.search import Point
 from stocktake.fit.state_space.uncertainty import (
     Uncertainty,
     band,
+    density_table,
     interval,
     log_se,
-    prior_and_estimate,
+    prior_laws,
 )
 
 _NO_ERRORS = "The fit has no standard errors."
@@ -77,6 +80,8 @@ def fit(data: StockData, settings: StateSpaceSettings, rng: np.random.Generator)
 
 def _with_uncertainty(result: Fit, stock: Stock, found: Estimate, rng: np.random.Generator) -> Fit:
     uncertainty = Uncertainty(found)
+    laws = prior_laws(stock, uncertainty)
+    result = replace(result, checks=(*result.checks, *prior_checks(stock, result, laws)))
     nudged = stock.sample(*uncertainty.nudged()[:2])
     intervals = {
         name: interval(result.value(name), float(log_se(rows)))
@@ -101,7 +106,7 @@ def _with_uncertainty(result: Fit, stock: Stock, found: Estimate, rng: np.random
         intervals=intervals,
         bands=bands,
         dynamics=Dynamics(STEPS_PER_YEAR, mean_preserving_noise=True) if len(draws) else None,
-        tables={**result.tables, "prior_posterior": prior_and_estimate(stock, uncertainty)},
+        tables={**result.tables, "prior_posterior": density_table(laws)},
     )
 
 
@@ -142,13 +147,18 @@ def _unavailable(result: Fit, stock: Stock, found: Estimate) -> dict[str, str]:
 
 def _assumptions(stock: Stock) -> list[str]:
     records, settings = stock.records, stock.settings
-    now = records.series.years[0] + records.status_point * records.model.step
     notes = [
-        f"Status is for the instant {now:.2f}, against {settings.reference_points} reference "
-        "points. Trajectories give biomass at the start of each period and the mean F within it."
+        f"Status is for the end of {records.series.periods[-1]}, against "
+        f"{settings.reference_points} reference points. Trajectories give biomass at the start of "
+        "each period and the mean F within it."
     ]
     if records.model.seasons > 1:
         notes.append("F has a fixed seasonal pattern, which status and its trajectory leave out.")
+    if settings.advice.model_dump() != HockeyStick().model_dump():
+        notes.append(
+            "This model's own `advice` rule sets only its `catch_advice` in estimates.csv. The "
+            "report's advice follows the assessment's `advice.rule`."
+        )
     stated = {name: prior for name, prior in settings.priors if name != "q" and prior is not None}
     stated |= {f"q of {name}": prior for name, prior in settings.priors.q.items()}
     return notes + [f"Prior on {name}: {prior.text}." for name, prior in stated.items()]

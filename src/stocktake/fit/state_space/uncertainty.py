@@ -20,6 +20,9 @@ _NUDGE = 1e-4
 _DRAWS_AT_ONCE = 250
 _GRID = np.linspace(-3.5, 3.5, 41)
 
+Laws = dict[str, tuple[tuple[float, float], tuple[float, float]]]
+"""By quantity, the mean and standard deviation of its logarithm: under the prior, and as fitted."""
+
 
 class Uncertainty:
     """Parameters are normal about the estimate. Given them, the states are normal about a mode
@@ -114,8 +117,7 @@ def band(path: Array, se: Array) -> Array:
     return path * np.exp(np.outer([-NORMAL_95, NORMAL_95], se))
 
 
-def prior_and_estimate(stock: Stock, uncertainty: Uncertainty) -> pd.DataFrame:
-    """The density of each prior beside the lognormal of its estimate."""
+def prior_laws(stock: Stock, uncertainty: Uncertainty) -> Laws:
     values, states, _ = uncertainty.nudged()
     theta, best = stock.parameters.theta(values), stock.parameters.theta(uncertainty.values)
     laws = {
@@ -133,6 +135,11 @@ def prior_and_estimate(stock: Stock, uncertainty: Uncertainty) -> pd.DataFrame:
         depletion = stock.sample(values, states)["initial_depletion"]
         found = float(np.log(depletion).mean()), float(log_se(depletion))
         laws["initial_depletion"] = log_normal(stated), found
+    return laws
+
+
+def density_table(laws: Laws) -> pd.DataFrame:
+    """The density of each prior beside the lognormal of its estimate."""
     tables = [pd.DataFrame({"quantity": "", "value": [], "prior": [], "posterior": []})]
     for quantity, pair in laws.items():
         if pair[1][1] > 0:
