@@ -17,6 +17,7 @@ from stocktake.diagnose.lead import lead_fit
 from stocktake.economics.effort import effort_unit
 from stocktake.report import plotting
 from stocktake.report.document import Figure
+from stocktake.simulate.ensemble import Ensemble, ensemble_of
 
 FIGURES = "figures"
 _CURVES = {"schaefer": "Schaefer", "fox": "Fox", "pella_tomlinson": "Pella-Tomlinson"}
@@ -60,13 +61,24 @@ class Report(Page):
         return table if model is None or table.empty else table[table["model"] == model]
 
     @cached_property
-    def lead(self) -> Fit:
-        """The fit that the figures feature. For an ensemble, its weightiest usable member."""
+    def ensemble(self) -> Ensemble | None:
         weights = self.settings.advice.weights
-        members = [fit for fit in self.fits if fit.model in weights]
-        if members:
-            return max(members, key=lambda fit: (fit.verdict != "fail", weights[fit.model]))
-        return lead_fit(self.fits, self.settings.advice.model)
+        return ensemble_of(self.fits, weights) if weights else None
+
+    @cached_property
+    def basis(self) -> list[Fit]:
+        """The fits behind the answer: one, or an ensemble's members, the weightiest first."""
+        if self.ensemble is None:
+            return [lead_fit(self.fits, self.settings.advice.model)]
+        weights = self.settings.advice.weights
+        named = [fit for fit in self.fits if fit.model in weights]
+        members = [fit for fit, _ in self.ensemble.members] or named
+        return sorted(members, key=lambda fit: -weights[fit.model])
+
+    @property
+    def lead(self) -> Fit:
+        """The fit that the figures feature."""
+        return self.basis[0]
 
     @property
     def usable(self) -> list[Fit]:

@@ -76,7 +76,10 @@ def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
     header = ["Year", report.label("Catch", "catch")]
     header += [label for name in shown for label in (STATUS[name], "95% interval")]
     means = "; status is the mean of each" if len(history) < len(report.lead.periods) else ""
-    return [table(f"The last years, by model {report.lead.model}{means}.", header, rows)]
+    caption = f"The last years, by model {report.lead.model}{means}."
+    if shown and "b_bmsy_mean" in report.lead.estimate.trajectories:
+        caption += " The model's own status is for the end of the last year, and so differs."
+    return [table(caption, header, rows)]
 
 
 def advice_sheet(report: Report, blocks: dict[str, list[Block]]) -> list[list[Section]]:

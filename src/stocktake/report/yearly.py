@@ -32,7 +32,8 @@ def quantity_labels(report: Report) -> dict[str, str]:
 
 def estimate_cells(report: Report) -> dict[tuple[str, str], Cell]:
     """By model and quantity, for each labelled quantity that has an estimate."""
-    periods = {fit.model: fit.periods_per_year for fit in report.fits}
+    pooled = [report.ensemble.fit] if report.ensemble else []
+    periods = {fit.model: fit.periods_per_year for fit in (*report.fits, *pooled)}
     rows = report.rows("estimates").dropna(subset="estimate")
     cells = {}
     for row in rows[rows["quantity"].isin(list(quantity_labels(report)))].to_dict("records"):

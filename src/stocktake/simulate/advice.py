@@ -9,7 +9,8 @@ from stocktake.config.advice import ENSEMBLE, advice_rule
 from stocktake.config.assessment import Assessment
 from stocktake.core.findings import Findings
 from stocktake.core.fit import Fit
-from stocktake.core.wording import ratio
+from stocktake.core.wording import listing, ratio
+from stocktake.diagnose.lead import is_catch_only
 from stocktake.simulate.basis import Basis
 from stocktake.simulate.constant_catch import kobe_matrix, rebuilding_plan
 from stocktake.simulate.policies import as_quota, describe, policy_of
@@ -64,6 +65,16 @@ def _sentence(basis: Basis, rule: str, policy: Policy) -> str:
     )
 
 
+def _unmeasured(basis: Basis) -> str:
+    """A further sentence, since the advice is quoted without the report around it."""
+    models = [fit.model for fit in basis.sources if is_catch_only(fit)]
+    if not models:
+        return ""
+    if len(models) == len(basis.sources):
+        return " No index measures the stock, so this answer is the prior's."
+    return f" With no index in {listing(models)}, part of this answer is the prior's."
+
+
 def advise(basis: Basis, previous: float) -> Findings:
     """A rule that the fit cannot serve gives no advice, but the other scenarios still stand."""
     settings, policy = basis.settings, None
@@ -75,7 +86,8 @@ def advise(basis: Basis, previous: float) -> Findings:
     else:
         if basis.b_bmsy == 0:
             policy = replace(policy, first_catch=0.0)
-        sentence, catch = _sentence(basis, describe(rule, basis), policy), policy.first_catch or 0.0
+        sentence = _sentence(basis, describe(rule, basis), policy) + _unmeasured(basis)
+        catch = policy.first_catch or 0.0
         findings = {"advice": _row(settings, str(basis.year), catch, previous, sentence)}
     tables, remarks = scenario_findings(basis, policy, previous)
     if basis.population.has_draws:

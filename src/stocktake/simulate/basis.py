@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from stocktake.config.advice import for_stock
+from stocktake.config.advice import ENSEMBLE, for_stock
 from stocktake.config.assessment import Assessment
 from stocktake.core.data import Dataset
 from stocktake.core.fit import Fit
@@ -94,6 +94,8 @@ def _lost_draws(fit: Fit) -> str:
 
 def _refusal(fit: Fit) -> str:
     failed = [check for check in fit.checks if check.verdict == "fail"]
+    if not fit.method and fit.model == ENSEMBLE:
+        return failed[0].detail
     return f"Model {fit.model} failed {count(len(failed), 'check')}. {failed[0].detail}"
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from stocktake.bootstrap.intervals import with_intervals
 from stocktake.config.advice import ENSEMBLE
+from stocktake.core.arrays import floats
 from stocktake.core.checks import Check
 from stocktake.core.fit import RATES, Fit, Sample
 from stocktake.core.wording import listing, percent, ratio
@@ -14,6 +15,7 @@ from stocktake.simulate.population import usable_draws
 # What means the same under every curve and method, as r and q do not.
 POOLED = ("msy", "bmsy", "fmsy", "b_bmsy", "f_fmsy")
 
+_COMPARED = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy", "msy": "MSY"}
 _MEND = "Mend those models, or take them out of `advice.ensemble`."
 
 
@@ -27,7 +29,8 @@ class Ensemble:
 
 def _why_left_out(fit: Fit) -> str:
     if fit.verdict == "fail":
-        return "it failed its checks"
+        failed = (check.name.replace("_", " ") for check in fit.checks if check.verdict == "fail")
+        return f"it failed its checks ({listing(failed)})"
     if fit.dynamics is None:
         return "it cannot be projected"
     return "" if len(usable_draws(fit)) else "it has too few draws"
@@ -35,7 +38,7 @@ def _why_left_out(fit: Fit) -> str:
 
 def _membership(shares: dict[str, float], left_out: dict[str, str]) -> Check:
     pooled = listing(f"{model} ({percent(share)})" for model, share in shares.items())
-    detail = f"The ensemble pools {pooled}." if shares else "No model is left to pool."
+    detail = f"The ensemble pools {pooled}." if shares else "The ensemble has no model left."
     if not left_out:
         return Check("ensemble_members", "pass", detail)
     detail += f" Left out: {'; '.join(f'{model}, as {why}' for model, why in left_out.items())}."
@@ -54,13 +57,22 @@ def _warnings(fits: list[Fit]) -> Check:
     return Check("member_checks", "warn", detail, "Read the checks of each model.")
 
 
+def _apart(fits: list[Fit], name: str) -> bool:
+    ends = [
+        floats([found.lower, found.upper]) * (fit.periods_per_year if name in RATES else 1)
+        for fit in fits
+        if (found := fit.intervals.get(name))
+    ]
+    return any(upper < lower for _, upper in ends for lower, _ in ends)
+
+
 def _agreement(fits: list[Fit]) -> Check:
     each = listing(f"{ratio(fit.value('b_bmsy'))} ({fit.model})" for fit in fits)
-    intervals = [fit.intervals["b_bmsy"] for fit in fits if "b_bmsy" in fit.intervals]
-    if any(one.upper < other.lower for one in intervals for other in intervals):
-        detail = f"B/Bmsy is {each}, with intervals that do not overlap. The weights decide."
+    detail = f"B/Bmsy is {each}."
+    if apart := [label for name, label in _COMPARED.items() if _apart(fits, name)]:
+        detail += f" The intervals of {listing(apart)} do not overlap, so the weights decide."
         return Check("member_agreement", "warn", detail, "Compare the advice of each model alone.")
-    return Check("member_agreement", "pass", f"B/Bmsy is {each}.")
+    return Check("member_agreement", "pass", detail)
 
 
 def _pooled(members: list[tuple[Fit, np.ndarray]], periods_per_year: int) -> Sample:

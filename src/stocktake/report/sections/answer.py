@@ -8,12 +8,14 @@ from stocktake.core.fit import Fit
 from stocktake.core.wording import amount, count, listing, number, ratio
 from stocktake.report.context import Report, describe
 from stocktake.report.document import Block, Callout, Paragraph
+from stocktake.simulate.ensemble import Ensemble
 
 TITLE = "How the stock stands"
 PLACE = 10
 
 # Models whose MSY differ by more than this factor are said to disagree.
 DISAGREEMENT = 1.25
+MOST_WARNINGS = 6
 
 
 def _with_interval(status: Any, name: str, label: str) -> str:
@@ -79,26 +81,51 @@ def _disagreement(fits: list[Fit]) -> list[str]:
     return points
 
 
+def _trust_in_ensemble(ensemble: Ensemble, others: list[str]) -> Callout:
+    """Who is in it, and each warning once, with the members that it concerns."""
+    membership, _, agreement = ensemble.fit.checks
+    if ensemble.fit.verdict == "pass":
+        text = (
+            f"{membership.detail} Each passed its checks, which cannot show the data to be right."
+        )
+        return Callout("pass", "The fits passed their checks", text, others)
+    models: dict[str, list[str]] = {}
+    for fit, _ in ensemble.members:
+        for check in fit.checks:
+            if check.verdict == "warn":
+                models.setdefault(check.detail, []).append(fit.model)
+    found = [agreement.detail] if agreement.verdict == "warn" else []
+    found += [f"{listing(names)}: {detail}" for detail, names in models.items()]
+    # The advice sheet has room for no more.
+    if len(found) > MOST_WARNINGS:
+        found[MOST_WARNINGS:] = [f"{len(found) - MOST_WARNINGS} more, under Checks."]
+    return Callout("warn", "Use with caution", membership.detail, [*found, *others])
+
+
 def _trust(report: Report, status: Any) -> Callout:
     checks = report.rows("checks", status["model"])
-    fit = next((fit for fit in report.fits if fit.model == status["model"]), None)
-    model = f"Model {fit.model} ({describe(fit)})" if fit else "The ensemble"
+    fit = report.lead
+    model = "The ensemble" if report.ensemble else f"Model {fit.model} ({describe(fit)})"
     verdict = status["verdict"]
     flagged = list(checks.loc[checks["verdict"] == verdict, "detail"])
     if verdict == "fail":
         text = f"{model} failed {count(len(flagged), 'check')}. No advice rests on it."
         return Callout("fail", "Do not use these results", text, flagged)
     others = _disagreement(report.usable)
-    if failed := [fit.model for fit in report.fits if fit.verdict == "fail"]:
+    # An ensemble's own check names the members that it left out.
+    unpooled = [fit for fit in report.fits if fit.model not in report.settings.advice.weights]
+    if failed := [fit.model for fit in unpooled if fit.verdict == "fail"]:
         others.append(f"Failed, and left out of this answer: {listing(failed)}.")
     if status["b_bmsy_lower"] < status["b_bmsy_upper"]:
         others.append("The intervals take the model as true, so the real uncertainty is greater.")
+    if report.ensemble:
+        return _trust_in_ensemble(report.ensemble, others)
     if verdict == "pass":
         text = f"{model} passed all {len(checks)} checks. They cannot show that the data are right."
         return Callout("pass", "The fit passed its checks", text, others)
     text = f"{model} failed no check, but has {count(len(flagged), 'warning')} in {len(checks)}."
     # The remedies are for the analyst, and stand with the checks.
-    found = [check.detail for check in fit.checks if check.verdict == "warn"] if fit else flagged
+    found = [check.detail for check in fit.checks if check.verdict == "warn"]
     return Callout("warn", "Use with caution", text, [*found, *others])
 
 

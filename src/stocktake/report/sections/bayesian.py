@@ -2,8 +2,11 @@
 
 import math
 
+import pandas as pd
+
 from stocktake.core.fit import Fit
 from stocktake.core.wording import EMPTY, percent
+from stocktake.diagnose.lead import is_catch_only
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table
 from stocktake.report.context import Report
@@ -16,21 +19,19 @@ PLACE = 235
 MOST_INDICES = 12
 
 
-def is_catch_only(fit: Fit) -> bool:
-    return "posterior" in fit.tables and "posterior_predictive" not in fit.tables
-
-
-def catch_only_callout(fit: Fit) -> Callout:
+def catch_only_callout(fit: Fit, *, alone: bool = True) -> Callout:
+    """`alone` is false where it shares an ensemble with a model that has an index."""
     rows = fit.tables["posterior"]
-    on_status = rows[rows["quantity"].str.match(r"(depletion|b_bmsy|f_fmsy)\[")]
+    on_status = rows["quantity"].str.match(r"(depletion|b_bmsy|f_fmsy)\[")
+    assumed = pd.concat([rows[on_status], rows[rows["quantity"].isin(["r", "K"])]])
     return Callout(
         "warn",
-        "The answer is the prior's",
+        "The answer is the prior's" if alone else "Part of the answer is the prior's",
         f"Model {fit.model} has catches and no index, so nothing in it measures the stock. "
-        "Its status restates these assumptions, and would change with them:",
+        "Its status and yield restate these assumptions, and would change with them:",
         [
             f"{priors.quantity_label(name)}: {prior}."
-            for name, prior in zip(on_status["quantity"], on_status["prior"], strict=True)
+            for name, prior in zip(assumed["quantity"], assumed["prior"], strict=True)
         ],
     )
 
@@ -85,8 +86,9 @@ def blocks(report: Report) -> list[Block]:
     found: list[Block] = []
     for place, fit in enumerate(report.fits, 1):
         if is_catch_only(fit):
-            # The lead's own warning opens the report.
-            found += [*([] if fit is report.lead else [catch_only_callout(fit)]), _posterior(fit)]
+            # Where the answer rests on it, its warning opens the report.
+            opens = any(fit is source for source in report.basis)
+            found += [*([] if opens else [catch_only_callout(fit)]), _posterior(fit)]
         elif "posterior" in fit.tables:
             found += [_posterior(fit), _predictive(report, fit, place)]
     return found

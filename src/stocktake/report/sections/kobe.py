@@ -26,7 +26,8 @@ def blocks(report: Report) -> list[Block]:
         return []
     columns = ["b_bmsy", "f_fmsy"]
     path = history_by_year(fit)[["period", *columns]].dropna()
-    draws = pd.DataFrame({name: fit.draws[name] for name in columns}).dropna()
+    basis = report.ensemble.fit if report.ensemble else fit
+    draws = pd.DataFrame({name: basis.draws[name] for name in columns}).dropna()
     others = [other for other in report.usable if other.gives(*columns)]
     ends = pd.DataFrame(
         [[o.model, *map(o.value, columns)] for o in others], columns=["model", *columns]
@@ -55,11 +56,12 @@ def blocks(report: Report) -> list[Block]:
     caption = f"Kobe plot: the path of {fit.model} year by year, and where each model ends."
     if len(draws):
         healthy = float(((draws["b_bmsy"] >= 1) & (draws["f_fmsy"] <= 1)).mean())
-        caption += f" Of the draws of {fit.model}, {percent(healthy)} end in the healthy quarter."
+        whose = "the ensemble" if report.ensemble else fit.model
+        caption += f" Of the draws of {whose}, {percent(healthy)} end in the healthy quarter."
     parts = {
         "path": path.assign(model=fit.model),
         "end": ends,
-        "draw": cloud.assign(model=fit.model),
+        "draw": cloud.assign(model=basis.model),
     }
     numbers = pd.concat([part.assign(point=name) for name, part in parts.items()])
     return [report.figure("kobe", figure, numbers[["point", "model", "period", *columns]], caption)]

@@ -1,12 +1,15 @@
-"""The leading model refitted: without its last years, and with a parameter held."""
+"""The models behind the answer, refitted: without their last years, and with a parameter held."""
 
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
 import pandas as pd
 
+from stocktake.core.fit import Fit
 from stocktake.core.wording import listing, number
 from stocktake.diagnose.optimum import SUPPORT
+from stocktake.diagnose.retrospective import compared_path
 from stocktake.report import plotting
 from stocktake.report.context import Report
 from stocktake.report.document import Block, Figure
@@ -16,15 +19,15 @@ TITLE = "Checks"
 PLACE = 510
 
 
-def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
-    fit, rho = report.lead, report.lead.tables.get("mohns_rho")
+def _retrospective(report: Report, fit: Fit, rows: pd.DataFrame, file: str) -> Figure:
+    rho = fit.tables.get("mohns_rho")
     figure, axes = plotting.panels(2, 2, 2.3)
     shades = mpl.colormaps["viridis"]
     for (quantity, label), panel in zip(STATUS.items(), axes, strict=True):
         mine = rows[(rows["quantity"] == quantity) & rows["converged"]]
-        if quantity in fit.bands:
-            lower, upper = fit.bands[quantity]
-            plotting.band(panel, fit.times, lower, upper, plotting.MUTED)
+        if (path := compared_path(fit, quantity)) in fit.bands:
+            ends = pd.DataFrame(fit.bands[path].T).groupby(np.floor(fit.times)).mean()
+            plotting.band(panel, ends.index, ends[0], ends[1], plotting.MUTED)
         for peel in mine["peel"].unique():
             line = mine[mine["peel"] == peel]
             colour = shades(0.2 + 0.65 * peel / rows["peel"].max()) if peel else plotting.INK
@@ -41,11 +44,11 @@ def _retrospective(report: Report, rows: pd.DataFrame) -> Figure:
     caption = f"Retrospective fits of {fit.model}, each with one more year left off."
     if len(failed := rows.loc[~rows["converged"], "year"].unique()):
         caption += f" The fits to {listing(f'{year:g}' for year in failed)} failed."
-    return report.figure("retrospective", figure, rows, caption)
+    return report.figure(file, figure, rows, caption)
 
 
-def _hindcast(report: Report, rows: pd.DataFrame) -> Figure:
-    skill = report.lead.tables["hindcast_skill"]
+def _hindcast(report: Report, fit: Fit, rows: pd.DataFrame, file: str) -> Figure:
+    skill = fit.tables["hindcast_skill"]
     figure, axes = plotting.panels(len(skill), 2, 2.0)
     for name, mase, panel in zip(skill["series"], skill["mase"], axes, strict=True):
         mine = rows[rows["series"] == name]
@@ -57,32 +60,34 @@ def _hindcast(report: Report, rows: pd.DataFrame) -> Figure:
         panel.set_ylabel("Index (own units)" if several else report.label("Index", "index"))
         plotting.year_axis(panel)
     plotting.legend(figure)
-    caption = f"Hindcasts of {report.lead.model}. A MASE under 1 beats assuming no change."
-    return report.figure("hindcast", figure, rows, caption)
+    caption = f"Hindcasts of {fit.model}. A MASE under 1 beats assuming no change."
+    return report.figure(file, figure, rows, caption)
 
 
-def _profiles(report: Report, rows: pd.DataFrame) -> Figure:
+def _profiles(report: Report, fit: Fit, rows: pd.DataFrame, file: str) -> Figure:
     labels = {
         "r": "r (per year)",
         "K": report.label("K", "catch"),
-        "msy_deterministic": report.label("MSY", "catch"),
+        "msy_deterministic": report.label("MSY", "catch", "year"),
     }
     quantities = list(dict.fromkeys(rows["quantity"]))
     figure, axes = plotting.panels(len(quantities), 3, 1.9, sharey=True)
     for quantity, panel in zip(quantities, axes, strict=True):
         line = rows[rows["quantity"] == quantity].sort_values("value")
-        panel.plot(line["value"], line["excess"], ".-", color=report.style(report.lead)["color"])
+        panel.plot(line["value"], line["excess"], ".-", color=report.style(fit)["color"])
         plotting.reference_line(panel, SUPPORT)
         panel.tick_params("x", labelrotation=30 if line["value"].max() >= 1e4 else 0)
         panel.set(xscale="log", xlabel=labels.get(quantity, quantity), ylim=(-0.3, 5 * SUPPORT))
     figure.supylabel("Loss of log likelihood", size="medium")
-    caption = f"Likelihood profiles of {report.lead.model}. Values under the line are supported."
-    return report.figure("profiles", figure, rows, caption)
+    caption = f"Likelihood profiles of {fit.model}. Values under the line are supported."
+    return report.figure(file, figure, rows, caption)
 
 
 def blocks(report: Report) -> list[Block]:
     drawings = {"retrospective": _retrospective, "hindcast": _hindcast, "profiles": _profiles}
-    tables = report.lead.tables
     return [
-        draw(report, tables[name]) for name, draw in drawings.items() if len(tables.get(name, ()))
+        draw(report, fit, fit.tables[name], name if place == 1 else f"{name}_{place}")
+        for place, fit in enumerate(report.basis, 1)
+        for name, draw in drawings.items()
+        if len(fit.tables.get(name, ()))
     ]
