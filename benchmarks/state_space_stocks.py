@@ -24,11 +24,12 @@ SOUND = ("convergence", "bounds", "standard_errors")
 def outcome(rows: pd.DataFrame) -> dict[str, object]:
     series = series_of(rows)
     try:
-        fit = fitted(series)[2]
+        model, _, fit = fitted(series)
     except CannotFitError:
         return {"sound": False, "vanished": False, "verdict": "fail", "error": np.nan}
     finite = all(np.isfinite(fit.intervals[name].se) for name in ("r", "K"))
-    checks = [*fit.checks, *data_checks(fit, series), *shape_checks(fit), *uncertainty_checks(fit)]
+    checks = [*fit.checks, *data_checks(model, fit, series)]
+    checks += [*shape_checks(fit), *uncertainty_checks(fit)]
     ours = fit.estimate.trajectories["b_bmsy"][0]
     ratios = (ours / rows["b_bmsy_assessed"]).dropna()
     return {
