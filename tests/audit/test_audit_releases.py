@@ -16,7 +16,7 @@ from typer.testing import CliRunner
 
 from stocktake.audit.config_file import write_config
 from stocktake.audit.diff import difference
-from stocktake.audit.environment import requirements
+from stocktake.audit.environment import installed, requirements
 from stocktake.audit.manifest import MANIFEST, Manifest
 from stocktake.audit.places import is_contained, place, relocated
 from stocktake.audit.previous import check_previous, overlooked_release
@@ -29,7 +29,7 @@ from stocktake.cli.main import app
 from stocktake.config.load import load_project
 from stocktake.config.yaml_file import read_yaml
 from stocktake.core.errors import InputError
-from stocktake.workflow.software import package_versions
+from stocktake.workflow.software import code_digest, package_versions
 from tests.audit.kept_release import KEPT
 
 CONFIG = "config/config.yaml"
@@ -243,6 +243,17 @@ def test_elsewhere_numbers_must_agree_to_a_thousandth(unpacked, factor, caught):
     outcome = rebuilt_as_kept(unpacked)
     assert "platform Darwin arm64" in outcome.notes[0]
     assert ["(hake, base, msy) has estimate" in f for f in outcome.faults] == [True] * caught
+
+
+def test_a_rebuild_tells_other_packages_from_other_code(unpacked):
+    def only_numpy_differs(manifest):
+        packages = package_versions() | {"numpy": "1.0"}
+        changes = {"packages": packages, "code": code_digest("audit", packages)}
+        manifest.software = installed().model_copy(update=changes)
+
+    assert "made with other Stocktake code" in rebuilt_as_kept(unpacked).notes[0]
+    reseal(unpacked, only_numpy_differs)
+    assert rebuilt_as_kept(unpacked).notes[0].endswith("made with numpy 1.0.")
 
 
 @pytest.mark.parametrize(("factor", "caught"), [(1.02, []), (1.1, ["advice"])])

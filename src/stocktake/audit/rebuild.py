@@ -16,13 +16,14 @@ from stocktake.audit.manifest import MANIFEST, Manifest
 from stocktake.audit.places import place
 from stocktake.audit.published import published, read_cells, table_file
 from stocktake.audit.record import EXCERPT, Record
-from stocktake.audit.settings_changes import changed_settings
+from stocktake.audit.settings_changes import UNSET, changed_settings
 from stocktake.audit.tolerance import CHAIN_TOLERANCE, TOLERANCE, disagreement
 from stocktake.config.advice import ENSEMBLE
 from stocktake.config.project import CONFIG_FILE
 from stocktake.core.arrays import Mask
 from stocktake.core.errors import InputError
 from stocktake.core.wording import count, listing
+from stocktake.workflow.software import code_digest
 
 # These describe the software or the path of a search, not the stock.
 _INCIDENTAL = ("audit_record", "changes", "changes_steps", "random_starts")
@@ -72,8 +73,19 @@ def _why_bytes_differ(record: Record) -> str:
     differing = changed_settings(
         then.versions() | {"platform": then.platform}, now.versions() | {"platform": now.platform}
     )
-    named = [f"{name} {old}" for name, old, _ in differing if name != "code"]
-    return f"it was made with {listing(named) or 'other code'}" if differing else ""
+    named = [
+        f"no {name}" if old == UNSET else f"{name} {old}"
+        for name, old, _ in differing
+        if name != "code"
+    ]
+    if _is_other_code(record):
+        named.insert(0, "other Stocktake code")
+    return f"it was made with {listing(named)}" if differing else ""
+
+
+def _is_other_code(record: Record) -> bool:
+    then = record.manifest.software
+    return then.code not in (installed().code, code_digest("audit", then.packages))
 
 
 def _compare_bytes(record: Record, scratch: Path, names: list[str], outcome: Rebuilt) -> None:
@@ -193,4 +205,9 @@ def rebuild(
             _compare_bytes(record, scratch, names, outcome)
         else:
             _compare_numbers(record, scratch, names, tolerance, alone, outcome)
+    if outcome.faults and _is_other_code(record):
+        outcome.notes.append(
+            "A change in Stocktake's methods may explain what follows. To confirm the record, "
+            "rebuild with the Stocktake that made it."
+        )
     return outcome

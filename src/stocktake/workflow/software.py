@@ -68,8 +68,13 @@ def _folder_digest(folder: Path) -> str:
     return value_digest(sorted((f.relative_to(folder).as_posix(), file_digest(f)) for f in files))
 
 
-def code_digest(stage: str) -> str:
-    """SHA-256 of the library up to this stage, the rule scripts, and the packages' versions."""
+def code_digest(stage: str, packages: dict[str, str] | None = None) -> str:
+    """SHA-256 of the library up to this stage, the rule scripts, and the packages' versions.
+
+    Given a record's `packages`, it tells whether Stocktake's own code is that of the record.
+    """
     folders = [PACKAGE / layer for layer in LAYERS[: LAYERS.index(stage) + 1]]
     code = [_folder_digest(folder) for folder in (*folders, bundle() / "scripts")]
-    return value_digest([code, file_digest(PACKAGE / "__init__.py"), package_versions()])
+    return value_digest(
+        [code, file_digest(PACKAGE / "__init__.py"), packages or package_versions()]
+    )
