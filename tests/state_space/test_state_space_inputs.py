@@ -89,6 +89,14 @@ def test_a_fishery_that_is_closed_now_has_no_f_but_still_gets_advice():
     assert fit.verdict != "fail"
 
 
+def test_one_closed_season_at_the_end_lowers_the_present_f_by_its_share():
+    stock = simulate(3, years=20, pattern=(1.5, 0.5))
+    table = stock.table.drop(columns="effort")
+    table.loc[39, "catch"] = 0
+    fit = quick(table, curve="schaefer", priors={"K": K})
+    assert fit.value("f_fmsy") == pytest.approx(0.75 * stock.f_fmsy, rel=0.25)
+
+
 def test_a_blank_catch_is_estimated_not_taken_as_zero():
     table = simulated()
     hidden = table.loc[12, "catch"]

@@ -69,6 +69,7 @@ class Stock:
         f = np.exp(states[:, 1::2]) * ~closed.repeat(model.steps)
         now, end = records.status_point, records.periods * model.steps
         period = 1 / model.seasons
+        f_now = np.exp(states[:, 2 * now + 1]) * self.open_share(values)
         quantities = {
             "r": named["r"] * period,
             "K": named["K"],
@@ -77,7 +78,7 @@ class Stock:
             "bmsy": bmsy,
             "fmsy": fmsy * period,
             "b_bmsy": biomass[:, now] / bmsy,
-            "f_fmsy": f[:, now] / fmsy,
+            "f_fmsy": f_now / fmsy,
         }
         if self.effort_q is not None:
             quantities |= {"q": named[self.effort_q], "emsy": fmsy * period / named[self.effort_q]}
@@ -91,7 +92,7 @@ class Stock:
         quantities |= {
             "initial_depletion": biomass[:, 0] / named["K"],
             "biomass_next": biomass[:, end],
-            "f_last": f[:, now] * period,
+            "f_last": f_now * period,
             **{f"{name}_{kind}": kinds[kind][name] for kind in kinds for name in POINTS},
         }
 
@@ -105,6 +106,17 @@ class Stock:
             "b_bmsy_mean": by_period.mean(axis=2) / bmsy[:, None],
         }
         return Sample(quantities, trajectories)
+
+    def open_share(self, values: Array) -> Array:
+        """The share of a year's F that closures left of the last twelve months.
+
+        One closed quarter at the end of the data does not make the present F zero.
+        """
+        model, periods = self.records.model, self.records.periods
+        pattern = np.exp(values[:, model.first_season :]) * self.parameters.open_seasons
+        last = slice(max(periods - model.seasons, 0), periods)
+        usual = pattern[:, model.season[last]]
+        return (usual * model.fished[last]).sum(axis=1) / usual.sum(axis=1)
 
     def next_year(self, states: Array) -> tuple[Array, Array]:
         """Biomass and F where the catches end."""

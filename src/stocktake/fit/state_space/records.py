@@ -126,7 +126,6 @@ def read_records(series: Series, settings: StateSpaceSettings) -> Records:
     closed = series.catch == 0
     periods = np.array(series.periods)
     _note(notes, periods[closed], "A catch of zero is fitted as a closure, with F = 0")
-    _note(notes, periods[np.isnan(series.catch)], "The catch is unknown, and is estimated")
 
     unit = float(series.catch[caught].max()) * seasons
     observed = [Observed(CATCH, CATCH, series.years[caught], series.catch[caught], unit)]

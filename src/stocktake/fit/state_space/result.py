@@ -11,6 +11,7 @@ from stocktake.core.arrays import Array, floats
 from stocktake.core.data import StockData
 from stocktake.core.fit import Dynamics, Fit, Interval, Sample, pool
 from stocktake.core.series import Series
+from stocktake.core.wording import listing, number
 from stocktake.fit.state_space.advice import ADVICE, Forecast
 from stocktake.fit.state_space.checks import TOO_NOISY, own_checks
 from stocktake.fit.state_space.estimation import Estimate, estimate
@@ -63,7 +64,7 @@ def fit(data: StockData, settings: StateSpaceSettings, rng: np.random.Generator)
         estimate=_zeroed(result.estimate, found.vanished),
         effort=_effort(stock, result),
         checks=own_checks(stock, found, result.estimate),
-        notes=(*stock.records.notes, *_assumptions(stock)),
+        notes=(*stock.records.notes, *_estimated_catches(stock, result), *_assumptions(stock)),
         tables={"residuals": residuals(stock.records, found.point)},
     )
     if found.covariance is None:
@@ -92,7 +93,7 @@ def _with_uncertainty(result: Fit, stock: Stock, found: Estimate, rng: np.random
         for name, rows in nudged.trajectories.items()
     }
     forecast = Forecast(stock, uncertainty)
-    unchanged = forecast.catch(1.0 if result.value("f_last") > 0 else 0.0)
+    unchanged = forecast.catch(float(stock.open_share(found.point.values[None])[0]))
     intervals["catch_at_f_last"] = interval(float(unchanged[0]), float(log_se(unchanged[1:])))
     advice = dict.fromkeys(ADVICE, math.nan)
     if result.verdict != "fail":
@@ -143,6 +144,12 @@ def _unavailable(result: Fit, stock: Stock, found: Estimate) -> dict[str, str]:
     if stock.effort_q is None:
         reasons |= dict.fromkeys(("q", "emsy"), _NO_EFFORT)
     return reasons
+
+
+def _estimated_catches(stock: Stock, result: Fit) -> list[str]:
+    unknown = np.flatnonzero(np.isnan(stock.records.series.catch))
+    each = listing(f"{number(result.catch[at])} in {result.periods[at]}" for at in unknown)
+    return [f"The unknown catch is estimated at {each}."] if each else []
 
 
 def _assumptions(stock: Stock) -> list[str]:
