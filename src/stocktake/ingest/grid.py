@@ -96,12 +96,15 @@ def as_text(cells: pd.Series) -> pd.Series:
     return cells.astype("str").fillna("").str.strip()
 
 
+def chunks_of(cells: pd.Series) -> pa.ChunkedArray:
+    return pa.chunked_array([array]) if isinstance(array := pa.array(cells), pa.Array) else array
+
+
 def distinct_cells(cells: pd.Series) -> tuple[np.ndarray, pd.Series]:
     """For each row its place among the distinct cells, and those as text. Each is read once."""
     if cells.dtype.kind == "M":
         cells = cells.dt.tz_localize(None).astype("datetime64[s]")
-    column = pa.chunked_array([array]) if isinstance(array := pa.array(cells), pa.Array) else array
-    encoded = column.dictionary_encode(null_encoding="encode").combine_chunks()
+    encoded = chunks_of(cells).dictionary_encode(null_encoding="encode").combine_chunks()
     return encoded.indices.to_numpy(), as_text(encoded.dictionary.to_pandas())
 
 

@@ -94,6 +94,8 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     catch = everything if target.all() else total(lines, weight * target)
     gear, area = records.labels("gear"), records.labels("area")
     placed = (gear.codes >= 0) & (area.codes >= 0)
+    # The margin keeps rounding from turning away a share of exactly 70%.
+    least_share = max(source.min_target_share - 1e-12, 0)
     fate = _first(
         size,
         {
@@ -101,8 +103,7 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
             "no catch recorded": ~any_row(lines, np.ones(len(weight), dtype=bool)),
             "catch missing": (catch == 0) & any_row(lines, unweighed & target),
             "zero catch": everything == 0,
-            # The margin keeps rounding from turning away a share of exactly 70%.
-            "bycatch trip": catch <= max(source.min_target_share - 1e-12, 0) * everything,
+            "bycatch trip": catch is not everything and catch <= least_share * everything,
             "crew above the limit": trips["crew"] > (source.max_crew or np.inf),
             "days above the limit": trips["days"] > (source.max_days or np.inf),
             "effort missing": trips["effort"].isna(),
@@ -116,13 +117,15 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
     usable = placed & (_inherited(parts, fate) == USED)
     pieces = pd.DataFrame({"trip": parts.trip, "gear": gear, "area": area}, copy=False)[usable]
     pieces = once_a_trip(pieces, ["gear", "area"])
-    shares = np.bincount(pieces["trip"], minlength=size)
+    shares = None if is_one_row_a_trip(pieces) else np.bincount(pieces["trip"], minlength=size)
     rare = _rare_gears(pieces, source.min_gear_trips)
     pieces = pieces[~_among(pd.Categorical(pieces["gear"]), rare)]
-    if not is_one_row_a_trip(pieces):
+    if shares is not None:
         pieces = pieces.sort_values("trip", kind="stable")
     trip = pieces["trip"].to_numpy()
-    fate = _first(size, {"gear with too few trips": np.bincount(trip, minlength=size) == 0}, fate)
+    lost = np.ones(size, dtype=bool)
+    lost[trip] = False
+    fate = _first(size, {"gear with too few trips": lost}, fate)
     if source.is_confidential:
         owner = owners(pd.Categorical(trips["vessel"]).take(trip), trip)
         thin = too_few(month_numbers(trips["date"].iloc[trip]), owner)
@@ -137,7 +140,7 @@ def apply_rules(records: Records, source: LogbookSource) -> Outcome:
         effort=chosen["effort"],
         row=chosen["row"],
     )
-    if shares.max() > 1:
+    if shares is not None:
         logbook[["catch", "effort"]] = logbook[["catch", "effort"]].div(shares[trip], axis=0)
 
     rows = []

@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from stocktake.config.sources import Source
 from stocktake.core.arrays import Array, Mask
-from stocktake.ingest.grid import MERGED, NATIVE, distinct_cells
+from stocktake.ingest.grid import MERGED, NATIVE, chunks_of, distinct_cells
 from stocktake.ingest.vocabulary import DASHES, MISSING
 
 NIL = "nil, read as 0"
@@ -118,7 +118,12 @@ def _matches(cells: pd.Series, pattern: str) -> Mask:
 
 
 def _cast(cells: pd.Series) -> Array:
-    return np.require(pa.array(cells).cast(pa.float64()), np.float64, "W")
+    # Chunk by chunk, since fresh memory for a whole column costs as much as the parsing.
+    values, start = np.empty(len(cells)), 0
+    for chunk in chunks_of(cells).chunks:
+        values[start : start + len(chunk)] = chunk.cast(pa.float64())
+        start += len(chunk)
+    return values
 
 
 def ascii_digits(text: str) -> str:
