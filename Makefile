@@ -10,7 +10,7 @@ run: $(READY)  ## Build every example into results/
 	$(BIN)/stocktake run
 
 test: $(READY)
-	$(BIN)/pytest --numprocesses auto --dist loadgroup
+	$(BIN)/pytest --numprocesses auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check $(PYTHON_FILES)
