@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from stocktake.core.tables import Schema
 
-Codes = NDArray[np.int64]
+Codes = NDArray[np.signedinteger]
 
 # One row for each gear and area of a trip that passed the rules. An unknown vessel is "".
 LOGBOOK = Schema(
