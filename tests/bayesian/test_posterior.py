@@ -7,6 +7,7 @@ import pytest
 from scipy import stats
 
 from stocktake.config.bayesian import BayesianSettings
+from stocktake.core.errors import InputError
 from stocktake.core.production import growth
 from stocktake.core.series import Index, Series
 from stocktake.fit.bayesian.coordinates import Guided, Solved
@@ -97,13 +98,18 @@ def test_a_change_of_coordinates_leaves_the_posterior_as_it_is(kind):
 
 
 def test_index_values_that_cannot_be_used_are_left_out_and_listed():
-    index = replace(
-        INDEX, years=np.array([1999, 2002, 2003, 2011.0]), values=np.array([1, 0, 2, 3.0])
-    )
+    years, values = np.array([1999, 2002, 2003, 2005, 2011.0]), np.array([1, 0, 2, 4, 3.0])
+    index = Index("survey", years, values, np.full(5, np.nan), np.zeros(5, dtype=bool))
     problem = pose(replace(SERIES, indices=(index,)), BayesianSettings())
-    assert problem.surveys[0].index.years.tolist() == [2003]
+    assert problem.surveys[0].index.years.tolist() == [2003, 2005]
     assert "2002, where it is zero" in problem.notes[0]
     assert "1999 and 2011" in problem.notes[1]
+
+
+def test_an_index_with_one_usable_value_does_not_pass_for_a_fit():
+    index = replace(INDEX, values=np.array([0, 0, 5, 0.0]))
+    with pytest.raises(InputError, match="no index of two or more values"):
+        pose(replace(SERIES, indices=(index,)), BayesianSettings())
 
 
 @pytest.mark.parametrize(("peak", "n"), [(None, 1.188), (0.5, 2), (0.25, 0.5)])

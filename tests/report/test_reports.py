@@ -83,7 +83,7 @@ def test_users_text_is_not_markup_in_the_pdf(results, texts):
 
 
 def test_the_workbook_holds_every_table(results):
-    book = pd.read_excel(results / "java/tables.xlsx", sheet_name=None)
+    book = pd.read_excel(results / "java/tables.xlsx", sheet_name=None, engine="openpyxl")
     assert set(book) == {path.stem for path in (results / "java/tables").iterdir()}
     pd.testing.assert_frame_equal(
         book["estimates"], pd.read_csv(results / "java/tables/estimates.csv")
