@@ -1,5 +1,7 @@
 """The terminal. Users' text is printed as it is, never read as markup."""
 
+import io
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -14,6 +16,12 @@ out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 err = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 VERDICT_STYLES = {"pass": "green", "warn": "yellow", "fail": "red"}
+
+
+def escape_unprintable() -> None:
+    """On a terminal that is not UTF-8, as on some clusters, a dash or a name must not stop us."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
 
 
 @contextmanager

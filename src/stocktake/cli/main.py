@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from stocktake import __version__
-from stocktake.cli.console import out, short_errors
+from stocktake.cli.console import escape_unprintable, out, short_errors
 from stocktake.core.errors import InputError
 
 app = typer.Typer(
@@ -21,9 +21,10 @@ Project = Annotated[Path, typer.Argument(metavar="DIR", help="The project.", sho
 
 
 @app.callback(invoke_without_command=True)
-def _version(
+def _start(
     version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
 ) -> None:
+    escape_unprintable()
     if version:
         out.print(f"stocktake {__version__}")
         raise typer.Exit

@@ -185,8 +185,8 @@ def _list_spellings(dataset: Dataset, records: Records, confidential: bool) -> N
                     dataset,
                     LOGBOOK.name,
                     "warn",
-                    f"Some {name} labels are near duplicates, and each spelling counts as a {name} "
-                    f"of its own: {listing(groups)}. Where they mean the same, spell them alike.",
+                    f"Some {name} labels are near duplicates, and each spelling counts "
+                    f"separately: {listing(groups)}. Where they mean the same, spell them alike.",
                 )
 
 
