@@ -80,7 +80,7 @@ def _where_to_look(file: Path) -> str:
     near = difflib.get_close_matches(file.name.casefold(), names, n=1, cutoff=0.75)
     if near:
         return f"Did you mean {names[near[0]]}?"
-    return "Correct the path, which is relative to the project's folder."
+    return "Correct the path. In a config, it starts from the project's folder."
 
 
 def _gunzip(path: str, packed: bytes) -> bytes:

@@ -10,6 +10,7 @@ from stocktake.core.errors import InputError
 from stocktake.core.wording import listing
 from stocktake.ingest import content, headers
 from stocktake.ingest.grid import Block
+from stocktake.ingest.header_units import bracketed_unit
 from stocktake.ingest.logbook_files import CATCH
 from stocktake.ingest.periods import year_in_header
 from stocktake.ingest.sheets import open_sheet
@@ -96,8 +97,8 @@ def _recognise(file: Path, sheet_name: str | None) -> Recognised:
     table = Recognised(file, "", {"sheet": sheet_name} if sheet_name else {})
     table.has_stocks = "stock" in found
     for name in ("catch", "effort", "index"):
-        if unit := re.search(r"[(\[]([^()\[\]]+)[)\]]$", titles.get(name, "")):
-            table.units[name] = unit[1]
+        if unit := bracketed_unit(titles.get(name, "")):
+            table.units[name] = unit
     others = [
         header
         for position, header in block.headers.items()

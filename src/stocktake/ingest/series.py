@@ -17,6 +17,7 @@ from stocktake.ingest.account import NOTICE_COLUMNS, Account, add_findings, span
 from stocktake.ingest.series_files import SeriesFiles, read_series_files
 from stocktake.ingest.table import Problem, quoted, raise_together
 
+_SLIP = 200
 _STEPS_PER_YEAR = (1, 2, 3, 4, 6, 12, 24, 26, 52)
 # A month written to two decimals, as 2001.08, is this near its true start.
 _ROUNDING = 0.0075
@@ -216,8 +217,31 @@ def _add_catches(
         "The catch of {} is blank, so the series ends before it.",
         years[(years > last) & (years % 1 == 0)],
     )
+    if steps == 1:
+        stock.note(
+            f"The catch of {{}} differs from the years beside it by a factor of over {_SLIP}. "
+            "Look for a slip in the unit or the decimal mark.",
+            grid[_out_of_scale(catches)],
+            "warn",
+        )
     stock.set_aside["before the first catch"] = rows[slots < 0]
     return first
+
+
+def _out_of_scale(catches: Array) -> np.ndarray:
+    """Positions of catches far above or far below both neighbours. A fishery may start small."""
+    fished = np.flatnonzero(catches > 0)
+    if len(fished) < 3:
+        return fished[:0]
+    logs = np.log(catches[fished])
+    beside = np.pad(logs, 1, "reflect")
+    above = logs - np.maximum(beside[:-2], beside[2:]) > np.log(_SLIP)
+    below = np.minimum(beside[:-2], beside[2:]) - logs > np.log(_SLIP)
+    above[0] &= not below[1]
+    above[-1] &= not below[-2]
+    below[0] = False
+    below[-1] &= not above[-2]
+    return fished[above | below]
 
 
 def _add_index(

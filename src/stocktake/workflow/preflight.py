@@ -8,6 +8,7 @@ from stocktake.core.errors import InputError
 from stocktake.economics.readiness import check_economics
 from stocktake.fit.model import Model
 from stocktake.fit.stage import validate
+from stocktake.ingest.header_units import require_catch_unit
 from stocktake.ingest.stage import ingest
 from stocktake.simulate.readiness import check_advice
 from stocktake.standardise.stage import standardise
@@ -30,6 +31,7 @@ def preflight(name: str, assessment: Assessment, root: Path, config_file: str) -
             place = f"{config_file}, assessments.{name}.models.{model_name}"
             raise InputError(f"{place}: {error}") from error
     try:
+        require_catch_unit(dataset, assessment.units.catch)
         check_economics(name, assessment, dataset)
         check_advice(name, assessment, dataset)
     except InputError as error:
