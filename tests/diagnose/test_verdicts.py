@@ -6,12 +6,18 @@ import pytest
 from scipy import stats
 from statsmodels.stats.diagnostic import acorr_ljungbox
 
+from stocktake.config.classical import ObservationErrorSettings
+from stocktake.config.diagnostics import DiagnosticSettings
 from stocktake.core.checks import Check
-from stocktake.core.fit import Fit, Sample
+from stocktake.core.data import StockData
+from stocktake.core.fit import Fit, Interval, Sample
 from stocktake.diagnose.lead import lead_fit
+from stocktake.diagnose.optimum import profiles
 from stocktake.diagnose.residuals import autocorrelation_p, bias_p
 from stocktake.diagnose.uncertainty import uncertainty_checks
+from stocktake.fit.model import Model
 from validation.fitting import assess, published_series
+from validation.spict import series_of
 
 HAKE = published_series("hake_namibia")
 
@@ -155,3 +161,21 @@ def test_an_equilibrium_fit_never_stands_in_for_failed_dynamic_ones():
     assert lead_fit([static, failed]).model == "b"
     assert lead_fit([static, failed, sound]).model == "c"
     assert lead_fit([static, failed, sound], "b").model == "b"
+
+
+@pytest.mark.parametrize(("reach", "verdict"), [(1.5, "pass"), (1.01, "warn")])
+def test_an_interval_far_narrower_than_the_profile_warns(reach, verdict):
+    fit = observed(HAKE)
+    interval = Interval(1.0, fit.value("K") / reach, fit.value("K") * reach)
+    model = Model("hake", "base", ObservationErrorSettings(), seed=1)
+    data = StockData(series_of(HAKE))
+    found = profiles(model, replace(fit, intervals={"K": interval}), data, DiagnosticSettings())
+    assert [check.verdict for check in found.checks] == [verdict]
+
+
+def test_hindcasts_that_all_fail_do_not_blame_a_missing_index(monkeypatch):
+    def refit(fit, data, settings, cuts):
+        return [replace(fit, checks=(Check("convergence", "fail", ""),)) for _ in cuts]
+
+    monkeypatch.setattr("stocktake.fit.observation_error.refit", refit)
+    assert "Every refit" in check(observed(HAKE), "hindcast").detail

@@ -360,3 +360,10 @@ def test_settings_that_do_not_suit_the_data_stop_before_any_fit(settings, messag
 def test_impossible_settings_are_refused_with_a_remedy(settings, message):
     with pytest.raises(ValidationError, match=message):
         StateSpaceSettings.model_validate(settings)
+
+
+def test_a_stock_that_starts_at_several_times_its_capacity_fails():
+    fit = quick(HAKE.assign(effort=HAKE["catch"] / HAKE["index"]).drop(columns="index"))
+    assert fit.value("initial_depletion") > 3
+    assert check(fit, "initial_depletion").verdict == "fail"
+    assert check(quick(HAKE), "initial_depletion").verdict == "warn"

@@ -15,6 +15,8 @@ SUPPORT = 1.92
 """A negative log likelihood within this of the least is inside the 95% region."""
 SAME_OBJECTIVE = 0.01
 SAME_ESTIMATE = 0.05
+WIDER = 1.5
+"""On the log scale, how much wider than its interval a profile may be."""
 _COMPARED = ("msy", "K", "b_bmsy", "f_fmsy")
 
 
@@ -58,6 +60,18 @@ def _named(quantity: object) -> str:
     return "MSY" if quantity == "msy_deterministic" else str(quantity)
 
 
+def _beyond_intervals(fit: Fit, table: pd.DataFrame) -> list[str]:
+    """The ranges that the likelihood supports, where an interval claims far more precision."""
+    supported = table[table["excess"] < SUPPORT].groupby("quantity", sort=False)["value"]
+    return [
+        f"{_named(quantity)} from {number(values.min())} to {number(values.max())}"
+        for quantity, values in supported
+        if (interval := fit.intervals.get(str(quantity)))
+        and interval.lower > 0
+        and np.log(values.max() / values.min()) > WIDER * np.log(interval.upper / interval.lower)
+    ]
+
+
 def profiles(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettings) -> Diagnosis:
     if not settings.profiles or not hasattr(model.method, "profile"):
         return Diagnosis()
@@ -75,6 +89,9 @@ def profiles(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
     if open_ends:
         detail = f"The likelihood is flat: it does not rule out {listing(open_ends, last='or')}."
         check = Check("profile", "warn", detail, "Give a prior from a similar stock.")
+    elif ranges := _beyond_intervals(fit, table):
+        detail = f"The intervals are too narrow: the likelihood supports {listing(ranges)}."
+        check = Check("profile", "warn", detail, "Use these ranges, or give priors.")
     else:
         names = listing(map(_named, dict.fromkeys(table["quantity"])))
         check = Check("profile", "pass", f"The likelihood bounds {names} on both sides.")

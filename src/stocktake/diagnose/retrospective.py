@@ -17,6 +17,7 @@ PEELS, HINDCASTS = 5, 7
 RHO_LIMITS = (-0.22, 0.30)
 """Hurtado-Ferro and others, "Looking in the rear-view mirror": the wider of their two ranges."""
 _STATUS = {"b_bmsy": "B/Bmsy", "f_fmsy": "F/Fmsy"}
+_STEADY = "Fit a model with fewer free parameters or with priors, or add years."
 
 
 def _how_many(model: Model, asked: int | None, default: int, series: Series) -> int:
@@ -59,8 +60,8 @@ def _retrospective_check(fit: Fit, peels: dict[int, Fit], failed: list[int]) -> 
     remedy = "Look for a change in catchability or catch reporting, and advise with extra caution."
     lost = f" Peels {listing(failed)} failed, and are left out." if failed else ""
     if not peels:
-        detail = "No retrospective peel could be fitted: the answer hangs on the last years."
-        return Diagnosis([Check("retrospective", "warn", detail, "Add years, or give priors.")])
+        detail = "Every refit without the last years failed, so the fit is fragile."
+        return Diagnosis([Check("retrospective", "warn", detail, _STEADY)])
     rho = {quantity: _mohns_rho(fit, peels, quantity) for quantity in _STATUS}
     values = listing(f"{number(rho[q], 2)} for {label}" for q, label in _STATUS.items())
     detail = f"Over {count(len(peels), 'peel')}, Mohn's rho is {values}.{lost}"
@@ -127,6 +128,9 @@ def hindcast(model: Model, fit: Fit, data: StockData, settings: DiagnosticSettin
         if refit.verdict != "fail"
         for row in _predictions(fitted_indices(fit, series), year, refit)
     ]
+    if all(refit.verdict == "fail" for refit in refits):
+        detail = "Every refit for the hindcasts failed, so the model's skill is untested."
+        return Diagnosis([Check("hindcast", "warn", detail, _STEADY)])
     if not rows:
         detail = (
             f"No index value of the last {count(depth, 'year')} could be predicted, so the "

@@ -59,9 +59,14 @@ def _width(fit: Fit) -> list[Check]:
     # ceiling, leaves nothing to advise from.
     no_ceiling = "msy" in ratios and fit.intervals["msy"].upper > TOO_WIDE * fit.value("msy")
     verdict: Verdict = "fail" if no_ceiling or ratios.get("b_bmsy", 1) > TOO_WIDE else "warn"
-    meaning = (
-        "That is too wide to act on." if verdict == "fail" else "Read the ends, not the middle."
-    )
+    meaning = "Read the ends, not the middle."
+    if verdict == "fail":
+        which = (
+            f"MSY could be over {TOO_WIDE:g} times its estimate"
+            if no_ceiling
+            else f"A factor of over {TOO_WIDE:g} leaves B/Bmsy unknown"
+        )
+        meaning = f"{which}, which is too wide to act on."
     return [Check("interval_width", verdict, f"{detail} {meaning}", _MORE_INFORMATION)]
 
 

@@ -17,6 +17,8 @@ _PLAUSIBLE_SD = {"process_sd": 0.5, "f_sd": 1.5, "catch_sd": 0.5, "index_sd": 1.
 _FAINT_NOISE = 0.02
 _CLEARLY_BETTER = 1.92
 _DEPLETED, _NEARLY_UNFISHED, _FAR_ABOVE_K = 0.3, 0.9, 1.5
+# From here the model puts the early decline down to a natural crash, and not to fishing.
+_IMPOSSIBLY_ABOVE_K = 3.0
 _WITHOUT = {
     "process_sd": "biomass follows the curve exactly",
     "f_sd": "F never changes",
@@ -114,7 +116,8 @@ def _initial_depletion(stock: Stock, sample: Sample) -> Check:
         detail += (
             ", far above its capacity." if depletion > 1 else ", though little was caught yet."
         )
-        return Check("initial_depletion", "warn", detail, "Give `priors` an `initial_depletion`.")
+        verdict: Verdict = "fail" if depletion > _IMPOSSIBLY_ABOVE_K else "warn"
+        return Check("initial_depletion", verdict, detail, "Give `priors` an `initial_depletion`.")
     if not under_way or (prior and log_normal(prior)[0] < math.log(_NEARLY_UNFISHED)):
         return Check("initial_depletion", "pass", f"{detail}.")
     basis = "as the prior takes it to be nearly unfished" if prior else "judged from later years"
