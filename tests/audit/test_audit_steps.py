@@ -135,14 +135,14 @@ def test_the_headline_tells_when_another_model_leads(edition):
     assert lead.text.endswith("The advice now rests on fox, in place of base.")
 
 
-def test_the_steps_name_the_unit_of_catch_unless_it_changed(edition):
+def test_the_steps_leave_out_catches_whose_unit_changed(edition):
     def header(old_unit):
         old = edition(until(HAKE, 1986), units={"catch": old_unit})
         findings = answer_changes(old, edition(HAKE, units={"catch": "kt"}), ["hake"])
         return stock_blocks(None, findings, "hake")[2].header[-2:]
 
     assert header("kt") == ["MSY (kt)", "Advised catch (kt)"]
-    assert header("t") == ["MSY", "Advised catch"]
+    assert header("t") == ["B/Bmsy", "F/Fmsy"]
 
 
 def test_of_many_stocks_only_the_changed_one_moves(edition):

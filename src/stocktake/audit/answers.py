@@ -7,7 +7,8 @@ from stocktake.audit.record import Record, ReleaseRecord
 from stocktake.core.errors import InputError
 from stocktake.core.findings import Findings
 
-FIGURES = ("b_bmsy", "f_fmsy", "msy", "advice")
+RATIOS = ("b_bmsy", "f_fmsy")
+FIGURES = (*RATIOS, "msy", "advice")
 # `basis` is the leading model. Under the name `model`, rows would be published in its order.
 COLUMNS = ["stock", "basis", "verdict", "period", "status", "advice_year", *FIGURES]
 HISTORY = ["stock", "release", "unit", *COLUMNS[1:]]

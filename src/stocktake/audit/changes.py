@@ -11,7 +11,7 @@ from stocktake.audit.places import redacted, relocated
 from stocktake.audit.recording import confidential_files
 from stocktake.audit.settings_changes import changed_settings
 from stocktake.audit.spans import of_stock
-from stocktake.audit.steps import steps
+from stocktake.audit.steps import steps, unit_changed
 from stocktake.core.findings import Findings, labelled, merge
 
 
@@ -50,8 +50,8 @@ def _notes(old: Edition, new: Edition) -> list[str]:
     ]
     if _is_confidential(old.origin, new.origin) and old.tables != new.tables:
         notes.append("The data have changed. They are confidential, so no value is listed.")
-    if old.origin.settings.units.catch != new.origin.settings.units.catch:
-        notes.append("The unit of catch differs, and the old MSY and advice are not converted.")
+    if unit_changed(old, new):
+        notes.append("The unit of catch differs, so MSY and advice are not compared.")
     return notes
 
 

@@ -7,18 +7,20 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from stocktake.audit.answers import FIGURES
+from stocktake.audit.answers import FIGURES, RATIOS
 from stocktake.audit.edition import Edition
 from stocktake.audit.environment import installed
 from stocktake.audit.refit import refit
 from stocktake.audit.seal import digest
 from stocktake.audit.spans import end_of, of_stock, until, within
+from stocktake.config.measures import unit_of
 from stocktake.core.data import Dataset
 from stocktake.core.files import value_digest
 from stocktake.core.wording import listing
 
 SOFTWARE, REVISED, NEW_YEARS, SETTINGS = "software", "revised past data", "new years", "settings"
 COLUMNS = ["quantity", "step", "change", "share", "reached"]
+_ROUNDING = 1e-13
 _NO_BEARING = ("title", "simulated", "data", "report")
 
 
@@ -84,10 +86,17 @@ def _moves(
             last, waiting = value, []
 
 
+def unit_changed(old: Edition, new: Edition) -> bool:
+    """Whether catches cannot be compared. `kt` for `1,000 t` is no change."""
+    before, now = (edition.origin.settings.units.catch for edition in (old, new))
+    return before != now and (unit_of(before) or before) != (unit_of(now) or now)
+
+
 def steps(old: Edition, new: Edition, stock: str) -> pd.DataFrame:
     """For each figure that both editions give, the steps that add up to its change."""
     first, last = (e.answers[e.answers["stock"] == stock].iloc[0] for e in (old, new))
-    quantities = [name for name in FIGURES if np.isfinite(first[name] + last[name])]
+    figures = RATIOS if unit_changed(old, new) else FIGURES
+    quantities = [name for name in figures if np.isfinite(first[name] + last[name])]
     if not quantities:
         return pd.DataFrame(columns=COLUMNS)
     before, revised, after = _data_by_step(old, new, stock, first["period"])
@@ -117,6 +126,7 @@ def steps(old: Edition, new: Edition, stock: str) -> pd.DataFrame:
             moves[step] = moves.get(step, 0.0) + change
         whole, reached = last[name] - first[name], first[name]
         for step, change in moves.items():
+            change = 0.0 if abs(change) < _ROUNDING * abs(reached) else change
             reached += change
             rows.append((name, step, change, change / whole + 0.0 if whole else np.nan, reached))
     return pd.DataFrame(rows, columns=COLUMNS)

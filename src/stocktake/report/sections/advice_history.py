@@ -42,10 +42,12 @@ def blocks(report: Report) -> list[Block]:
             row["basis"],
             advised(row["advice"], row["unit"]),
             _caught(longest, row["advice_year"]),
+            row["period"] or EMPTY,
             *(estimate_cell(row[name], style=ratio) for name in ("b_bmsy", "f_fmsy")),
         )
         for row in history
     ]
     catches = [report.label(what, "catch") for what in ("Advised catch", "Catch")]
     caption = "Advice and catch. The status is as each release judged it, at the end of its data."
-    return [table(caption, ["Year", "Release", "Model", *catches, "B/Bmsy", "F/Fmsy"], rows)]
+    header = ["Year", "Release", "Model", *catches, "Status in", "B/Bmsy", "F/Fmsy"]
+    return [table(caption, header, rows)]

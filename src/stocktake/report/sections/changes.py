@@ -166,7 +166,8 @@ def many_stocks_blocks(findings: Findings) -> list[Block]:
         for name in ("b_bmsy", "advice"):
             was, value = (side.get(name, float("nan")) for side in (old, new))
             change = Cell(signed(value - was), _cause(own, name), order=value - was)
-            cells += [value, EMPTY if pd.isna(value - was) else change]
+            compared = len(own) and (own["quantity"] == name).any()
+            cells += [value, change if compared else EMPTY]
         rows.append(cells)
     header = ["Stock", "Status", "B/Bmsy", "Change", "Advised catch", "Change"]
     caption = (
