@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -103,6 +104,14 @@ def test_many_stocks(many_stocks, tmp_path, texts):
     assert summary.loc["'" + texts["formula"], "msy"] == pytest.approx(19.453, rel=1e-3)
     assert summary.loc["ขาด", "verdict"] == "fail"
     assert "1970" in summary.loc["ขาด", "reason"]
+    assert summary.loc["../hake", "advice_year"] == 1989
+    assert "contrast" in summary.loc["'" + texts["formula"], "warnings"]
+
+    # A failed stock's long reason must leave room for the figures beside it.
+    pdf = ["pdftotext", "-layout", whole / "fleet/report.pdf", "-"]
+    printed = subprocess.run(pdf, capture_output=True, text=True, check=True).stdout
+    annex = printed.rpartition("Every stock")[2]
+    assert re.search(r"1\.18 +0\.69 +261 ", annex)
 
     cells = openpyxl.load_workbook(whole / "fleet/tables.xlsx")["estimates"]["A"]
     assert {cell.data_type for cell in cells if cell.value == texts["formula"]} == {"s"}

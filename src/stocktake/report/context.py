@@ -94,7 +94,8 @@ class Report(Page):
     def style(self, fit: Fit) -> dict[str, Any]:
         """A model's colour, dash and label, the same in every figure."""
         label = f"{fit.model} (failed)" if fit.verdict == "fail" else fit.model
-        return plotting.line_styles(f.model for f in self.fits)[fit.model] | {"label": label}
+        lead_first = sorted(self.fits, key=lambda each: each is not self.lead)
+        return plotting.line_styles(f.model for f in lead_first)[fit.model] | {"label": label}
 
     def label(self, what: str, kind: str, per: str = "") -> str:
         """An axis or column label with the unit of `catch`, `effort` or `index`."""

@@ -10,7 +10,7 @@ from stocktake.core.wording import count, ratio
 from stocktake.report import plotting
 from stocktake.report.cells import estimate_cell, table, verdict_cell
 from stocktake.report.context import Page
-from stocktake.report.document import Block, Bullets, Cell, Figure, Paragraph, Table
+from stocktake.report.document import Block, Bullets, Cell, Figure, Paragraph
 from stocktake.report.kobe import kobe_frame
 
 _EDGE = 4.0
@@ -64,18 +64,21 @@ def _row(stock: dict[Any, Any]) -> list[object]:
     def estimate(name: str) -> tuple[float, float, float]:
         return stock[name], stock[f"{name}_lower"], stock[f"{name}_upper"]
 
-    def in_units(name: str) -> Cell:
+    def in_units(name: str, when: str = "") -> Cell:
         cell = estimate_cell(stock[name])
-        return cell if cell.order is None else replace(cell, detail=stock["unit"])
+        detail = f"{stock['unit']} {when}".strip()
+        return cell if cell.order is None else replace(cell, detail=detail)
 
+    warnings = stock["warnings"] and f"Warnings: {stock['warnings'].replace('_', ' ')}."
+    remarks = ". ".join(filter(None, [stock["period"], warnings]))
     return [
         Cell(stock["stock"], stock["about"], link=stock["link"]),
         verdict_cell(stock["verdict"]),
-        Cell(stock["status"], stock["reason"] or stock["period"]),
+        Cell(stock["status"], stock["reason"] or remarks),
         estimate_cell(*estimate("b_bmsy"), ratio),
         estimate_cell(*estimate("f_fmsy"), ratio),
         in_units("msy"),
-        in_units("advised_catch"),
+        in_units("advised_catch", f"in {stock['advice_year']}"),
     ]
 
 
@@ -88,11 +91,13 @@ def overview(page: Page, stocks: pd.DataFrame) -> list[Block]:
     if tally:
         cautions = int((known["verdict"] == "warn").sum())
         found += [Bullets([*tally, f"{cautions:,} of these with warnings"]), _kobe(page, known)]
-    caption = "Each stock's leading model, with 95% intervals."
+    caption = "Each stock's leading model, with 95% intervals. Read its warnings before acting."
     return [*found, table(caption, _HEADER, map(_row, stocks.to_dict("records")), sortable=True)]
 
 
-def most_depleted(stocks: pd.DataFrame) -> Table:
-    worst = stocks.sort_values("b_bmsy", kind="stable").head(_MOST_NAMES)
+def most_depleted(stocks: pd.DataFrame) -> Block:
+    worst = stocks.dropna(subset="b_bmsy").sort_values("b_bmsy", kind="stable").head(_MOST_NAMES)
+    if worst.empty:
+        return Paragraph("No stock's B/Bmsy is known. The annex gives the reasons.")
     caption = f"The {count(len(worst), 'stock')} with the lowest B/Bmsy. The annex lists all."
     return table(caption, _HEADER, map(_row, worst.to_dict("records")))

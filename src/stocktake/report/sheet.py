@@ -75,7 +75,8 @@ def _summary(report: Report, history: pd.DataFrame) -> list[Block]:
         rows.append(cells)
     header = ["Year", report.label("Catch", "catch")]
     header += [label for name in shown for label in (STATUS[name], "95% interval")]
-    means = "; status is the mean of each" if len(history) < len(report.lead.periods) else ""
+    averaged = shown and len(history) < len(report.lead.periods)
+    means = "; status is the mean of each" if averaged else ""
     caption = f"The last years, by model {report.lead.model}{means}."
     if shown and "b_bmsy_mean" in report.lead.estimate.trajectories:
         caption += " The model's own status is for the end of the last year, and so differs."

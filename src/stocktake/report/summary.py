@@ -28,6 +28,8 @@ SUMMARY = Schema(
         "unit": "str",
         "simulated": "bool",
         "reason": "str",
+        "warnings": "str",
+        "advice_year": "str",
     },
     key=("assessment", "stock"),
 )
@@ -35,13 +37,17 @@ SUMMARISED = ("status", "checks", "advice")
 
 
 def summary_rows(name: str, settings: Assessment, findings: Findings) -> pd.DataFrame:
-    """`reason` is the first failed check of the leading model, if any."""
+    """`reason` is the first failed check of the leading model, if any; `warnings` names those
+    that warn."""
     status, checks = findings["status"], findings["checks"]
     failed = checks[checks["verdict"] == "fail"].drop_duplicates(["stock", "model"])
     reasons = failed[["stock", "model", "detail"]].rename(columns={"detail": "reason"})
     rows = status.merge(reasons, how="left", on=["stock", "model"]).fillna({"reason": ""})
-    advised = findings["advice"][["stock", "catch"]].rename(columns={"catch": "advised_catch"})
-    rows = rows.merge(advised, how="left", on="stock")
+    warned = checks[checks["verdict"] == "warn"].groupby(["stock", "model"])["check"]
+    rows = rows.join(warned.agg(", ".join).rename("warnings"), on=["stock", "model"])
+    names = {"stock": "stock", "catch": "advised_catch", "year": "advice_year"}
+    advised = findings["advice"][list(names)].rename(columns=names)
+    rows = rows.merge(advised, how="left", on="stock").fillna({"warnings": "", "advice_year": ""})
     unit = settings.units.catch or ""
     rows = rows.assign(assessment=name, unit=unit, simulated=settings.is_simulated)
     return SUMMARY.conform(rows[list(SUMMARY.columns)])

@@ -15,8 +15,8 @@ MOST_SERIES = 12
 
 
 def _axis_label(report: Report, name: str, several: bool) -> str:
-    if name == "catch":
-        return report.label("Catch", "catch")
+    if name in ("catch", "effort"):
+        return report.label(name.capitalize(), name)
     return (
         "Index (own units)"
         if several
@@ -26,7 +26,7 @@ def _axis_label(report: Report, name: str, several: bool) -> str:
 
 def _fitted(report: Report, fits: list[Fit], rows: pd.DataFrame) -> Figure:
     names = list(dict.fromkeys(rows["series"]))[:MOST_SERIES]
-    several = len(set(names) - {"catch"}) > 1
+    several = len(set(names) - {"catch", "effort"}) > 1
     figure, axes = plotting.panels(
         len(names), 2 if len(names) > 2 else 1, 2.4 if len(names) == 1 else 1.9
     )

@@ -47,9 +47,21 @@
   if it.detail != "" { linebreak() + text(0.86em, fill: muted, it.detail) }
 }
 
+// Among many columns a long remark would squeeze the figures, so it runs under its row.
+#let set-row(row) = {
+  let is-long(it) = row.len() > 4 and it.detail.len() > 40
+  if not row.any(is-long) { return row.map(cell) }
+  let short(it) = table.cell(stroke: (bottom: none), cell(if is-long(it) { it + (detail: "") } else { it }))
+  let remarks = text(0.86em, fill: muted, row.filter(is-long).map(it => it.detail).join(" "))
+  (..row.map(short), table.cell(colspan: row.len(), inset: (x: 4pt, top: 0.5pt, bottom: 3.5pt), align: left, remarks))
+}
+
 #let tabulate(it) = {
   let length(at) = calc.max(0, ..it.rows.map(row => row.at(at).text.len()))
-  let wordy = range(it.header.len()).filter(at => length(at) > 40)
+  let words = range(it.header.len()).filter(at => not it.numeric.at(at)).map(length)
+  // Several columns of words must wrap sooner, or together they leave no room for the figures.
+  let most = if it.header.len() > 4 and words.sum(default: 0) > 56 { 20 } else { 40 }
+  let wordy = range(it.header.len()).filter(at => length(at) > most)
   let width(at) = if at in wordy { 1fr } else if wordy == () and it.numeric.at(at) and it.header.len() in range(3, 9) { 1fr } else { auto }
   block(sticky: true, above: 1.3em, below: 0.5em, caption("Table", it.caption))
   set text(if it.header.len() > 7 { 7pt } else { 8pt })
@@ -60,7 +72,7 @@
     inset: (x: 4pt, y: 3.5pt),
     stroke: (_, y) => (bottom: if y == 0 { 0.6pt + ink } else { 0.4pt + rule }),
     table.header(..it.header.map(name => strong(name.replace(" (", "\n(")))),
-    ..it.rows.flatten().map(cell),
+    ..it.rows.map(set-row).flatten(),
   )
 }
 
@@ -86,7 +98,7 @@
     caption("Figure", it.caption)
   }))
 } else {
-  block(breakable: it.rows.len() > 14 or it.rows.flatten().any(cell => cell.text.len() > 120), width: 100%, below: 1.2em, tabulate(it))
+  block(breakable: it.rows.len() > 14 or it.rows.flatten().any(cell => cell.text.len() + cell.detail.len() > 120), width: 100%, below: 1.2em, tabulate(it))
 }
 
 #let set-sections(sections, outlined: true) = for section in sections {
