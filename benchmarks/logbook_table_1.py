@@ -1,17 +1,15 @@
 """Zhang and Smith's Monte Carlo experiment, beside the figures that they print.
 
+make monte-carlo
 python -m benchmarks.logbook_table_1
 """
 
 import numpy as np
+import pandas as pd
 
 from benchmarks.measure import show
-from stocktake.core.streams import stream
-from stocktake.fit.two_stage.monte_carlo import experiment, summarise
 
-REPLICATES = 1000
-# The table has four decimals, which leaves its smallest errors with one digit.
-ROUNDING = 0.00005
+RESULT = "results/monte_carlo/5000/table_1.csv"
 
 # Zhang and Smith's table 1, by periods and trips in each: the RMSEs of alpha 1, alpha 2, phi 2 and
 # a 2, then the bias of r.
@@ -26,20 +24,18 @@ PRINTED = {
 
 
 def main() -> None:
-    gaps, beyond = [], []
+    gaps, designs = [], pd.read_csv(RESULT).groupby(["periods", "trips"])
     for design in PRINTED:
-        table = summarise(experiment(*design, REPLICATES, stream(1, "table 1", *design)))
+        table = designs.get_group(design)
         *printed, bias = PRINTED[design]
         rmse = table.query("estimator == 'first_stage'")["rmse"].to_numpy()
         gaps += list(np.abs(rmse / printed - 1))
-        beyond += list((np.abs(rmse - printed) - ROUNDING) / printed)
         ols, filtered = table.query("quantity == 'r'")["bias"]
         print(
             f"{design[0]} periods of {design[1]} trips: RMSEs {rmse.round(5)}; bias of r "
             f"{ols:.4f} by equation 14 (the paper has {bias}), {filtered:.4f} by the filter"
         )
     show("Largest gap from a printed first-stage RMSE, %", 100 * max(gaps), at_most=20)
-    show("The same, beyond the paper's rounding, %", 100 * max(beyond), at_most=20)
 
 
 if __name__ == "__main__":

@@ -66,7 +66,7 @@ def _row(stock: dict[Any, Any]) -> list[object]:
 
     def in_units(name: str, when: str = "") -> Cell:
         cell = estimate_cell(stock[name])
-        detail = f"{stock['unit']} {when}".strip()
+        detail = "; ".join(filter(None, [stock["unit"], when]))
         return cell if cell.order is None else replace(cell, detail=detail)
 
     warnings = stock["warnings"] and f"Warnings: {stock['warnings'].replace('_', ' ')}."
@@ -78,7 +78,7 @@ def _row(stock: dict[Any, Any]) -> list[object]:
         estimate_cell(*estimate("b_bmsy"), ratio),
         estimate_cell(*estimate("f_fmsy"), ratio),
         in_units("msy"),
-        in_units("advised_catch", f"in {stock['advice_year']}"),
+        in_units("advised_catch", f"for {stock['advice_year']}"),
     ]
 
 
