@@ -5,10 +5,12 @@ import shlex
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pytest
 
+from stocktake.cli.run import snakemake_command
 from tests.projects import command, result_files, stocktake
 
 needs_root = pytest.mark.skipif(
@@ -61,6 +63,41 @@ def test_two_runs_at_once_take_turns(built, new_project, tmp_path):
     assert result_files(tmp_path) == result_files(built)
 
 
+def break_snakemake(project, mishap):
+    """Run Snakemake, which meets the mishap just after it has deleted a job's old outputs."""
+    script = f"""
+import errno, os, signal
+from snakemake import cli, jobs
+
+remove = jobs.Job.remove_existing_output
+
+async def remove_and_break(job):
+    await remove(job)
+    {mishap}
+
+jobs.Job.remove_existing_output = remove_and_break
+cli.main()
+"""
+    flags = snakemake_command(project, ["--cores", "1"])[3:]
+    done = subprocess.run([sys.executable, "-c", script, *flags], capture_output=True, check=False)
+    assert done.returncode != 0
+
+
+def outputs(project):
+    return {name: held for name, held in result_files(project).items() if "receipts/" not in name}
+
+
+@pytest.mark.parametrize("killed_before", [False, True])
+def test_nothing_is_lost_when_snakemake_itself_cannot_write(built, project, killed_before):
+    with (project / "config/config.yaml").open("a") as config:
+        config.write("seed: 2\n")
+    if killed_before:
+        break_snakemake(project, "os.kill(os.getpid(), signal.SIGKILL)")
+        assert outputs(project).keys() < outputs(built).keys()
+    break_snakemake(project, "raise OSError(errno.ENOSPC, 'No space left on device')")
+    assert outputs(project) == outputs(built)
+
+
 def run_on_small_disk(project, tmp_path, mishap):
     """Run a changed copy of the project on a disk of its own. Gives the output and the remains."""
     disk, remains = tmp_path / "disk", tmp_path / "remains"
@@ -89,8 +126,7 @@ def test_a_full_disk_is_named_and_loses_nothing(built, project, tmp_path, room):
     assert "The disk is full" in output
     assert "Traceback" not in output
     assert output.endswith("exit 1\n")
-    kept = {name for name in result_files(built) if "receipts/" not in name}
-    assert kept <= set(result_files(remains))
+    assert outputs(built).keys() <= outputs(remains).keys()
     assert result_files(remains)["hake/report.html"] == result_files(built)["hake/report.html"]
 
 

@@ -15,7 +15,6 @@ from stocktake.workflow.workspace import (
     lock_project,
     plain_errors,
     release_results,
-    restore_results,
 )
 
 # The config is read by Stocktake, not by `configfile:`, which would merge two files key by key

@@ -1,5 +1,6 @@
 """The project folder while a run builds in it: one run at a time, and nothing lost on failure."""
 
+import atexit
 import errno
 import os
 import shutil
@@ -64,30 +65,35 @@ def _files(folder: Path) -> list[Path]:
     return [path.relative_to(folder) for path in folder.rglob("*") if path.is_file()]
 
 
-def keep_results() -> None:
+def keep_results(lock: FileLock) -> None:
     """Hold on to the results, since Snakemake deletes a job's outputs before it runs the job.
 
-    Hard links take no space, and outputs are replaced, never written into.
+    Hard links take no space, and outputs are replaced, never written into. What a killed run
+    kept and did not replace stays kept.
     """
-    release_results()
+    # Snakemake skips `onerror` when its own writes fail, and leaves the project before it exits.
+    atexit.register(_restore_results, Path.cwd(), lock)
     for file in _files(RESULTS):
         if file.name.endswith(PARTIAL_SUFFIX):
             (RESULTS / file).unlink(missing_ok=True)
         elif not {"logs", "receipts"} & set(file.parts[:-1]):
             (KEPT / file).parent.mkdir(parents=True, exist_ok=True)
+            (KEPT / file).unlink(missing_ok=True)
             # Some file systems have no hard links; a rebuild is then the only way back.
             with suppress(OSError):
                 os.link(RESULTS / file, KEPT / file)
 
 
-def restore_results() -> None:
-    """Put back what a failed run removed and did not replace."""
-    for file in _files(KEPT):
-        if not (RESULTS / file).exists():
-            (RESULTS / file).parent.mkdir(parents=True, exist_ok=True)
-            (KEPT / file).replace(RESULTS / file)
-    release_results()
+def _restore_results(root: Path, lock: FileLock) -> None:
+    """Put back what a failed run removed and did not replace, before another run may start."""
+    kept, results = root / KEPT, root / RESULTS
+    with plain_errors(), lock:
+        for file in _files(kept):
+            if not (results / file).exists():
+                (results / file).parent.mkdir(parents=True, exist_ok=True)
+                (kept / file).replace(results / file)
+        release_results(root)
 
 
-def release_results() -> None:
-    shutil.rmtree(KEPT, ignore_errors=True)
+def release_results(root: Path = Path()) -> None:
+    shutil.rmtree(root / KEPT, ignore_errors=True)
